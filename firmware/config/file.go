@@ -1,0 +1,111 @@
+// Package config reads a node's TOML file.
+//
+// It knows no key of its own. Each service reads its table through typed
+// getters that take the default and the limits; a getter never fails, but
+// records the problem with its file and line. When everyone has read, File.Err
+// reports those problems and every key that nobody asked for.
+package config
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+)
+
+// Version is the newest format that this build reads. A file may state its
+// own with a top-level "version" key; one that does not is version 1.
+const Version = 1
+
+// MaxSize is the largest file that is read, in bytes.
+const MaxSize = 1 << 20
+
+// A Problem is something wrong, or doubtful, at one place in a file.
+type Problem struct {
+	File    string `json:"file"`
+	Line    int    `json:"line"`
+	Key     string `json:"key,omitempty"`
+	Message string `json:"message"`
+}
+
+func (p Problem) Error() string {
+	text := strings.TrimSpace(p.Key + " " + p.Message)
+	if p.Line == 0 {
+		return p.File + ": " + text
+	}
+	return fmt.Sprintf("%s:%d: %s", p.File, p.Line, text)
+}
+
+// Problems is the error of a file that cannot be used, in line order.
+type Problems []Problem
+
+func (ps Problems) Error() string {
+	lines := make([]string, len(ps))
+	for i, p := range ps {
+		lines[i] = p.Error()
+	}
+	return strings.Join(lines, "\n")
+}
+
+// A File is a parsed config file and the record of what was read from it.
+// It is not safe for concurrent use.
+type File struct {
+	name     string
+	dir      string
+	root     *Table
+	problems Problems
+	warnings Problems
+}
+
+// Load reads and parses the file at path.
+func Load(path string) (*File, error) {
+	f, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer f.Close()
+	data, err := io.ReadAll(io.LimitReader(f, MaxSize+1))
+	if err != nil {
+		return nil, err
+	}
+	return Parse(path, data)
+}
+
+// Parse parses data as the file at path: errors name that path, and relative
+// paths start at its folder. The error is of type Problems.
+func Parse(path string, data []byte) (*File, error) {
+	f := &File{name: path, dir: filepath.Dir(path)}
+	f.root = &Table{file: f}
+	if err := f.parse(data); err != nil {
+		var p Problem
+		if !errors.As(err, &p) {
+			p = Problem{File: path, Message: err.Error()}
+		}
+		return nil, Problems{p}
+	}
+	if v := Int(f.root, "version", Version, 1, 1<<20); v > Version {
+		f.root.Errorf("version", "%d is newer than this program reads (%d): update the program", v, Version)
+		return nil, f.problems
+	}
+	return f, nil
+}
+
+// Root returns the top-level table.
+func (f *File) Root() *Table { return f.root }
+
+// Err returns, as Problems, what the getters recorded and the keys that none asked for.
+func (f *File) Err() error {
+	all := f.root.appendUnknown(slices.Clone(f.problems))
+	if len(all) == 0 {
+		return nil
+	}
+	slices.SortStableFunc(all, func(a, b Problem) int { return cmp.Compare(a.Line, b.Line) })
+	return all
+}
+
+// Warnings returns what is allowed but probably not meant.
+func (f *File) Warnings() Problems { return f.warnings }
