@@ -1,0 +1,88 @@
+// Command fieldgate is the gateway.
+package main
+
+import (
+	"context"
+	"errors"
+	"flag"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"runtime"
+	"syscall"
+
+	"github.com/fieldgate/fieldgate/firmware/config"
+	"github.com/fieldgate/fieldgate/firmware/node"
+)
+
+const usage = `Usage:
+  fieldgate run [--config FILE]   run the gateway; with no file, a JDSS gateway on loopback
+  fieldgate version
+`
+
+func main() { os.Exit(command(os.Args[1:])) }
+
+// command returns the exit status: 0 done, 1 failed, 2 wrong usage.
+func command(args []string) int {
+	if len(args) == 0 {
+		return wrongUsage(errors.New("no command"))
+	}
+	switch args[0] {
+	case "run":
+		return runCommand(args[1:])
+	case "version", "--version":
+		fmt.Printf("fieldgate %s %s/%s\n", node.Version(), runtime.GOOS, runtime.GOARCH)
+		return 0
+	case "help", "--help", "-h":
+		fmt.Print(usage)
+		return 0
+	}
+	return wrongUsage(fmt.Errorf("unknown command %q", args[0]))
+}
+
+func wrongUsage(err error) int {
+	fmt.Fprintf(os.Stderr, "fieldgate: %v\n%s", err, usage)
+	return 2
+}
+
+func runCommand(args []string) int {
+	flags := flag.NewFlagSet("run", flag.ContinueOnError)
+	flags.SetOutput(io.Discard)
+	path := flags.String("config", "", "")
+	switch err := flags.Parse(args); {
+	case errors.Is(err, flag.ErrHelp):
+		return command([]string{"help"})
+	case err != nil:
+		return wrongUsage(err)
+	case flags.NArg() > 0:
+		return wrongUsage(fmt.Errorf("unexpected argument %q", flags.Arg(0)))
+	}
+	if err := run(*path); err != nil {
+		fmt.Fprintln(os.Stderr, err)
+		return 1
+	}
+	return 0
+}
+
+func run(path string) error {
+	ctx, stop := signal.NotifyContext(context.Background(), syscall.SIGTERM, os.Interrupt)
+	defer stop()
+	context.AfterFunc(ctx, stop) // a second signal kills
+	file, err := loadConfig(path)
+	if err != nil {
+		return err
+	}
+	n, err := node.New(file, os.Stderr)
+	if err != nil {
+		return err
+	}
+	return n.Run(ctx)
+}
+
+func loadConfig(path string) (*config.File, error) {
+	if path == "" {
+		return config.Parse("built-in config", []byte(node.DefaultConfig))
+	}
+	return config.Load(path)
+}

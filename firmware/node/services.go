@@ -1,0 +1,11 @@
+package node
+
+import (
+	"github.com/fieldgate/fieldgate/firmware/service"
+	"github.com/fieldgate/fieldgate/firmware/service/radio"
+)
+
+// services lists what a node can run, in the order of loading.
+var services = []service.Definition{
+	radio.Definition,
+}
