@@ -1,0 +1,42 @@
+VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo dev)
+PREFIX  ?= $(if $(filter 0,$(shell id -u)),/usr/local,$(HOME)/.local)
+ROLE    ?= soldier
+BENCH   ?= .
+LDFLAGS := -s -w -X github.com/fieldgate/fieldgate/firmware/node.version=$(VERSION)
+
+.DEFAULT_GOAL := build
+.PHONY: build run test lint bench fuzz install clean help
+
+build: ## bin/fieldgate and bin/fieldctl, for this machine
+	@command -v go >/dev/null || { echo "Go is missing: install it from https://go.dev/dl" >&2; exit 1; }
+	go build -tags netgo,osusergo -ldflags '$(LDFLAGS)' -o bin/ ./firmware/fieldgate ./tools/fieldctl
+
+run: build ## gateways on loopback; FOR=20s ends it, ROLE=soldier|antenna|range picks the job
+	@bin/fieldctl demo --role $(ROLE) $(if $(FOR),--for $(FOR))
+
+test: build ## every test that needs no root and no emulator
+	FIELDGATE_BIN=$(CURDIR)/bin go test -count=1 ./...
+
+lint: ## gofmt, go vet and staticcheck, on tests too
+	@files=$$(gofmt -l boards drivers firmware stack tools); test -z "$$files" || { echo "run gofmt -w on: $$files" >&2; exit 1; }
+	go vet ./...
+	go tool staticcheck ./...
+
+bench: build ## every benchmark beside its baseline; BENCH=regexp picks some
+	FIELDGATE_BIN=$(CURDIR)/bin go test -p 1 -run '^$$' -bench '$(BENCH)' -benchmem -timeout 60m ./...
+
+fuzz: ## each fuzz target in turn, for FOR (default 30s)
+	@grep -rHo --include='*_test.go' '^func Fuzz[A-Za-z0-9_]*' drivers firmware stack tools | while IFS=': ' read -r file _ target; do \
+		go test -run '^$$' -fuzz "^$$target\$$" -fuzztime $(or $(FOR),30s) "./$$(dirname "$$file")" || exit 1; done
+
+install: build ## copy both programs to PREFIX/bin
+	install -d $(DESTDIR)$(PREFIX)/bin
+	install bin/fieldgate bin/fieldctl $(DESTDIR)$(PREFIX)/bin
+
+clean: ## remove what was built
+	rm -rf bin dist
+
+help: ## list these targets
+	@grep -hE '^[a-z-]+:.* ## ' $(MAKEFILE_LIST) | sed -E 's/:.* ## /\t/' | expand -t 13
+
+include $(wildcard boards/*.mk tools/*.mk)
