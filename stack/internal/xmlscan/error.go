@@ -20,9 +20,13 @@ type SyntaxError struct {
 }
 
 func (e *SyntaxError) Error() string {
+	return "line " + strconv.Itoa(e.Line) + ", column " + strconv.Itoa(e.Column) + ": " + e.Message()
+}
+
+// Message returns the cause without the position.
+func (e *SyntaxError) Message() string {
 	quoted := strconv.QuoteToGraphic(strings.ToValidUTF8(string(e.subject[:e.length]), "?"))
-	return "line " + strconv.Itoa(e.Line) + ", column " + strconv.Itoa(e.Column) + ": " +
-		strings.Replace(e.format, "%s", quoted[1:len(quoted)-1], 1)
+	return strings.Replace(e.format, "%s", quoted[1:len(quoted)-1], 1)
 }
 
 // Clone returns a copy that no Scanner will change.

@@ -19,7 +19,7 @@ const (
 type Scanner struct {
 	MaxDepth int // 0 means DefaultMaxDepth
 	MaxAttrs int // 0 means DefaultMaxAttrs
-	// AllowDoctype accepts a DOCTYPE. Its declarations are not interpreted: a
+	// AllowDoctype accepts a DOCTYPE. Unless ApplyDoctype has expanded it, a
 	// reference in content to any but the five predefined entities is an EntityRef.
 	AllowDoctype bool
 	// Fragment accepts any number of top-level elements, none included.
