@@ -81,11 +81,11 @@ func (c *Client) stream(now time.Time, p *PDU) {
 		e.Kind, e.NoData = EventKeepAlive, p.NoData
 	case c.cfg.DataType == DataTSPI:
 		var t TSPI
-		if t.Decode(p.Data, c.cfg.Format) != nil {
+		err := t.Decode(p.Data, c.cfg.Format)
+		if e.Data, e.Sample = p.Data, c.terms.Sample(&t, c.in.at); err != nil || !e.Sample.Valid() {
 			c.malformed++
 			return
 		}
-		e.Data, e.Sample = p.Data, c.terms.Sample(&t, c.in.at)
 	default:
 		e.Data = p.Data
 	}

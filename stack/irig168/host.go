@@ -15,6 +15,8 @@ type Host interface {
 	Rejected(r *Request, v Verdict)
 	// Opened reports a new session, before its Accept is sent.
 	Opened(s Session)
+	// Streaming reports that T2 has run out for a session, so that data now reaches it.
+	Streaming(s Session)
 	// Ended reports that a session is over. Its ID may be given out again at once.
 	Ended(s Session)
 	// NoData says why a subscription has had nothing to send.

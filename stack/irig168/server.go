@@ -141,6 +141,7 @@ func (s *Server) expire(now time.Time, x *session) {
 		// By now T3 has usually passed since the Accept. A running source gets a moment
 		// to deliver, and a client that starts T4 at the Accept still hears in time.
 		x.state, x.deadline = SessionStreaming, now.Add(min(t.T1, t.T3/4))
+		s.host.Streaming(x.describe())
 	case SessionStreaming:
 		reason := s.host.NoData(now, &x.Subscription)
 		s.send(x, &PDU{Header: x.nextHeader(now, TypeKeepAlive), Generated: NewATime(now), NoData: reason})

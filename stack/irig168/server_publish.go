@@ -29,8 +29,7 @@ func (s *Server) Publish(now time.Time, mission string, d DataType, payload []by
 // PublishSample sends a sample to every streaming TSPI session of a mission that asked for
 // track, each in its own format, and returns their number. A mission's only track is "".
 func (s *Server) PublishSample(now time.Time, mission, track string, sample Sample) (n int, err error) {
-	const largestSingle = 3e38
-	if !(sample.Position.Length() < largestSingle && sample.Velocity.Length() < largestSingle) {
+	if !sample.Valid() {
 		return 0, ErrSampleValue
 	}
 	if sample.Time.Sub(now.Round(0)).Abs() > MaxSampleSkew {

@@ -38,6 +38,7 @@ type recorder struct {
 
 func (h *recorder) Authorize(*Request) Verdict                   { return h.verdict }
 func (h *recorder) Rejected(*Request, Verdict)                   {}
+func (h *recorder) Streaming(Session)                            {}
 func (h *recorder) Opened(Session)                               {}
 func (h *recorder) NoData(time.Time, *Subscription) NoDataReason { return h.noData }
 func (h *recorder) Send(_ uint8, to netip.AddrPort, pdu []byte)  { h.send(to, pdu) }

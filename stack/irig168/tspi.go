@@ -97,3 +97,9 @@ type Sample struct {
 	Mode               Mode
 	Quality            uint8
 }
+
+// Valid reports whether every format can hold s: no component is NaN, or beyond single precision.
+func (s Sample) Valid() bool {
+	const largestSingle = 3e38
+	return s.Position.Length() < largestSingle && s.Velocity.Length() < largestSingle
+}

@@ -1,0 +1,66 @@
+package trackfile
+
+import (
+	"errors"
+	"math"
+	"strconv"
+	"strings"
+	"time"
+)
+
+// A timeForm is one way to write a time. A file keeps to one.
+type timeForm uint8
+
+const (
+	asSeconds timeForm = iota
+	asClock
+	asDate
+)
+
+var errNotTime = errors.New("is not a time: use seconds, hh:mm:ss.fff or YYYY-MM-DD hh:mm:ss.fff")
+
+// parseTime returns a time since any fixed moment, to the microsecond: only differences matter.
+func parseTime(cell string, mark decimalMark, scale float64) (time.Duration, timeForm, error) {
+	if !strings.Contains(cell, ":") {
+		f, err := mark.parse(cell)
+		if err == errNotNumber || math.Abs(f*scale) > 4e9 {
+			err = errNotTime
+		}
+		return fromSeconds(f * scale), asSeconds, err
+	}
+	cell = strings.Replace(cell, ",", ".", 1)
+	if d, ok := parseClock(cell); ok {
+		return d, asClock, nil
+	}
+	cell = strings.Replace(strings.ReplaceAll(strings.TrimSuffix(cell, " UTC"), "/", "-"), " ", "T", 1)
+	for _, layout := range []string{time.RFC3339, "2006-01-02T15:04:05", "2006-01-02T15:04:05Z0700"} {
+		if t, err := time.Parse(layout, cell); err == nil && t.Year() >= 1900 && t.Year() < 2100 {
+			return t.Sub(time.Unix(0, 0)), asDate, nil
+		}
+	}
+	return 0, asDate, errNotTime
+}
+
+// parseClock reads h:mm:ss[.f], and the mm:ss.f that spreadsheets make of it.
+// Two plain fields could be hours or minutes, and are refused.
+func parseClock(cell string) (time.Duration, bool) {
+	clock, fraction, hasFraction := strings.Cut(cell, ".")
+	fields := strings.Split(clock, ":")
+	if len(fields) > 3 || hasFraction && !isDigits(fraction) || !hasFraction && len(fields) < 3 {
+		return 0, false
+	}
+	seconds := 0.0
+	for i, field := range fields {
+		n, err := strconv.ParseUint(field, 10, 16)
+		if err != nil || i > 0 && n > 59 {
+			return 0, false
+		}
+		seconds = seconds*60 + float64(n)
+	}
+	part, _ := strconv.ParseFloat("0."+fraction, 64)
+	return fromSeconds(seconds + part), true
+}
+
+func fromSeconds(s float64) time.Duration {
+	return time.Duration(math.Round(s*1e6)) * time.Microsecond
+}
