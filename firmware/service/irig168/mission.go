@@ -41,7 +41,7 @@ type Mission struct {
 	id, source     string
 	dataType       irig168.DataType
 	formats        []irig168.Format
-	offer string // the type and formats in words, for a Reject
+	offer          string // the type and formats in words, for a Reject
 	classification irig168.Classification
 	frame          geo.Frame
 	manyTracks     bool
