@@ -73,7 +73,7 @@ type Status struct {
 	// DuplicateMAC is that of another host that has the address.
 	DuplicateMAC string `json:"duplicate_mac,omitempty"`
 
-	// Plugs counts the times that a USB radio appeared, and Resets the times that it was reset.
+	// Plugs counts the times that the USB radio or the interface appeared, and Resets the times that it was reset.
 	Plugs  int `json:"plugs"`
 	Resets int `json:"resets"`
 	// BringUpMS is the time from the interface's appearing to its first being up.

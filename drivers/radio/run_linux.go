@@ -62,10 +62,11 @@ type keeper struct {
 	finder usbFinder
 	resets resetPolicy
 
-	index   int // the interface that the fields below are about
-	found   time.Time
-	bringUp time.Duration
-	session *session // nil without a carrier
+	interfaces int // how many have been found
+	index      int // the interface that the fields below are about
+	found      time.Time
+	bringUp    time.Duration
+	session    *session // nil without a carrier
 }
 
 func (k *keeper) step() Status {
@@ -85,7 +86,10 @@ func (k *keeper) step() Status {
 		s.BringUpMS = k.bringUp.Milliseconds()
 	}
 	k.resetIfStuck(&s)
-	s.Plugs, s.Resets = k.finder.plugs, k.resets.count
+	s.Plugs, s.Resets = k.interfaces, k.resets.count
+	if k.onUSB() { // a reset makes a new interface too
+		s.Plugs = k.finder.plugs
+	}
 	return s
 }
 
@@ -106,6 +110,7 @@ func (k *keeper) advance(s *Status) error {
 	if attrs.Index != k.index {
 		k.release()
 		k.index, k.found, k.bringUp = attrs.Index, time.Now(), 0
+		k.interfaces++
 	}
 	s.State = NoCarrier
 	s.Interface, s.Index, s.MAC, s.MTU = attrs.Name, attrs.Index, attrs.HardwareAddr.String(), attrs.MTU

@@ -12,6 +12,7 @@ import (
 	"runtime"
 	"syscall"
 
+	"github.com/fieldgate/fieldgate/firmware/boot"
 	"github.com/fieldgate/fieldgate/firmware/config"
 	"github.com/fieldgate/fieldgate/firmware/node"
 )
@@ -21,7 +22,12 @@ const usage = `Usage:
   fieldgate version
 `
 
-func main() { os.Exit(command(os.Args[1:])) }
+func main() {
+	if boot.IsInit() {
+		boot.Main()
+	}
+	os.Exit(command(os.Args[1:]))
+}
 
 // command returns the exit status: 0 done, 1 failed, 2 wrong usage.
 func command(args []string) int {
@@ -77,6 +83,7 @@ func run(path string) error {
 	if err != nil {
 		return err
 	}
+	go heartbeat(ctx, n.Mux())
 	return n.Run(ctx)
 }
 

@@ -2,12 +2,19 @@ package node
 
 import (
 	"github.com/fieldgate/fieldgate/firmware/service"
+	"github.com/fieldgate/fieldgate/firmware/service/board"
+	"github.com/fieldgate/fieldgate/firmware/service/clock"
+	"github.com/fieldgate/fieldgate/firmware/service/console"
 	"github.com/fieldgate/fieldgate/firmware/service/irig168"
 	"github.com/fieldgate/fieldgate/firmware/service/radio"
 )
 
 // services lists what a node can run, in the order of loading.
 var services = []service.Definition{
+	board.Definition,
+	console.Definition,
 	radio.Definition,
+	radio.WiredDefinition,
+	clock.Definition,
 	irig168.Definition,
 }

@@ -1,54 +1,134 @@
-// Package radio finds the radio's network interface and tells the other services about it.
+// Package radio brings up the radio's network interface and tells the other services about it.
+// It keeps up the board's wired port in the same way.
 package radio
 
 import (
 	"context"
 	"encoding/json"
-	"fmt"
-	"net"
+	"sync"
+	"time"
 
+	"github.com/fieldgate/fieldgate/drivers/radio"
+	"github.com/fieldgate/fieldgate/drivers/usb"
 	"github.com/fieldgate/fieldgate/firmware/config"
 	"github.com/fieldgate/fieldgate/firmware/control"
-	"github.com/fieldgate/fieldgate/firmware/diag"
 	"github.com/fieldgate/fieldgate/firmware/service"
 )
 
-// Definition is the service's entry in the node's list.
-var Definition = service.Definition{Name: "radio", Always: true, Load: load}
+// The services' entries in the node's list.
+var (
+	Definition      = service.Definition{Name: "radio", Always: true, Load: loadRadio}
+	WiredDefinition = service.Definition{Name: "wired", Load: loadWired}
+)
 
-type radio struct {
-	env  *service.Env
-	name string
+// Status is the "radio" object, and the "wired" object, in the result of "status".
+type Status = radio.Status
+
+// USBResult is the result of the call "radio.usb".
+type USBResult struct {
+	Devices []usb.Device `json:"devices"`
 }
 
-func load(root *config.Table, env *service.Env) service.Service {
-	t := root.Table("radio")
-	config.Value(t, "rate", 0, config.ParseRate) // the services that send read it
-	return &radio{env: env, name: t.String("interface", "")}
+// A keeper runs the driver for one link, and holds its last status.
+type keeper struct {
+	env     *service.Env
+	options radio.Options
+
+	mu     sync.Mutex
+	status Status
+	plugs  []time.Time // the last flapPlugs
 }
 
-func (r *radio) Run(ctx context.Context) error {
-	if r.name != "" {
-		ifi, err := net.InterfaceByName(r.name)
-		if err != nil {
-			return fmt.Errorf("interface %s: %w", r.name, err)
+func (k *keeper) run(ctx context.Context, o radio.Options, publish func(Status)) error {
+	update := func(s Status) {
+		k.record(s)
+		publish(s)
+	}
+	defer update(Status{State: radio.Absent, Reason: notRunning})
+	return radio.Run(ctx, o, func(s Status) {
+		update(s)
+		k.env.Ready()
+	})
+}
+
+const notRunning = "the service is not running"
+
+func (k *keeper) record(s Status) {
+	k.mu.Lock()
+	old := k.status
+	k.status = s
+	if s.Plugs > old.Plugs {
+		k.plugs = append(k.plugs[max(0, len(k.plugs)+1-flapPlugs):], time.Now())
+	}
+	k.mu.Unlock()
+	switch {
+	case s.Resets > old.Resets:
+		k.env.Log.Warn("USB reset", "state", s.State, "reason", s.Reason)
+	case s.State == old.State && s.Reason == old.Reason && s.Address == old.Address || s.Reason == notRunning:
+	case s.Reason == "":
+		k.env.Log.Info("link", "state", s.State, "interface", s.Interface, "address", s.Address, "mtu", s.MTU)
+	default:
+		k.env.Log.Info("link", "state", s.State, "reason", s.Reason)
+	}
+}
+
+func (k *keeper) current() Status {
+	k.mu.Lock()
+	defer k.mu.Unlock()
+	if k.status.State == "" {
+		return Status{State: radio.Absent, Reason: notRunning}
+	}
+	return k.status
+}
+
+func (k *keeper) Status() json.RawMessage { return control.JSON(k.current()) }
+
+type radioService struct {
+	keeper
+	derive bool // the address comes from the JDSS source
+}
+
+// A source is a service that has a place on the JDSS net.
+type source interface {
+	Source() (country uint16, system uint8)
+}
+
+func loadRadio(root *config.Table, env *service.Env) service.Service {
+	r := &radioService{keeper: keeper{env: env}}
+	r.options, r.derive = readRadio(root.Table("radio"))
+	return r
+}
+
+func (r *radioService) Run(ctx context.Context) error {
+	o := r.options
+	if r.derive {
+		if jdss, ok := r.env.Find("jdss").(source); ok {
+			o.Address = radio.DeriveAddress(jdss.Source())
+		} else {
+			o.DHCP = true
 		}
-		r.env.Radio.Set(service.Link{Up: true, Name: ifi.Name, Index: ifi.Index, MTU: ifi.MTU})
-		defer r.env.Radio.Set(service.Link{})
 	}
-	r.env.Ready()
-	<-ctx.Done()
-	return nil
+	return r.run(ctx, o, func(s Status) {
+		r.env.Radio.Set(service.Link{Up: s.State == radio.Up, Name: s.Interface, Index: s.Index, MTU: s.MTU, Addr: s.Address.Addr()})
+	})
 }
 
-func (r *radio) Status() json.RawMessage {
-	state := "absent"
-	if link, _ := r.env.Radio.Get(); link.Up {
-		state = "up"
-	}
-	return control.JSON(map[string]string{"state": state, "interface": r.name})
+func (r *radioService) Calls(m *control.Mux) {
+	control.Handle(m, "radio.usb", func(context.Context, control.None) (USBResult, error) {
+		devices, err := usb.Bus{}.Devices()
+		if len(devices) == 0 {
+			return USBResult{[]usb.Device{}}, err
+		}
+		return USBResult{devices}, nil
+	})
 }
 
-func (r *radio) Checks() []diag.Check { return nil }
+type wiredService struct{ keeper }
 
-func (r *radio) Calls(*control.Mux) {}
+func loadWired(root *config.Table, env *service.Env) service.Service {
+	return &wiredService{keeper{env: env, options: readWired(root.Table("wired"))}}
+}
+
+func (w *wiredService) Run(ctx context.Context) error { return w.run(ctx, w.options, func(Status) {}) }
+
+func (w *wiredService) Calls(*control.Mux) {}
