@@ -15,9 +15,12 @@ func dial(to string) (*control.Client, error) {
 	if to == "" {
 		to = "unix:" + node.DefaultSocket()
 	}
+	if port, ok := strings.CutPrefix(to, "serial:"); ok {
+		return dialSerial(port)
+	}
 	path, ok := strings.CutPrefix(to, "unix:")
 	if !ok {
-		return nil, usageError{fmt.Errorf("--to %q: write unix:PATH", to)}
+		return nil, usageError{fmt.Errorf("--to %q: write unix:PATH or serial:PORT", to)}
 	}
 	client, err := control.Dial(path)
 	if errors.Is(err, os.ErrPermission) {
