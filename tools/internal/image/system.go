@@ -1,0 +1,118 @@
+package image
+
+import (
+	"fmt"
+	"maps"
+	"os"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/klauspost/compress/zstd"
+
+	"github.com/fieldgate/fieldgate/firmware/card"
+	"github.com/fieldgate/fieldgate/tools/internal/cross"
+	"github.com/fieldgate/fieldgate/tools/internal/debian"
+)
+
+// A Spec says what to build.
+type Spec struct {
+	// Root is the checkout.
+	Root     string
+	Cache    *debian.Cache
+	Board    Board
+	Firmware cross.Binary
+	Version  string
+	// Time is the date of the source. The board's clock never starts before it.
+	Time time.Time
+	// Programs are further executables for the root file system, by their path in it.
+	Programs map[string][]byte
+}
+
+// System returns what a slot holds: the kernel, the root file system and the device tree.
+func (s Spec) System() ([]byte, error) {
+	kernel, err := s.Cache.Kernel()
+	if err != nil {
+		return nil, err
+	}
+	zImage, err := readOnly(kernel.Root, "boot/vmlinuz-*")
+	if err != nil {
+		return nil, err
+	}
+	root, err := s.rootFS(kernel.Root)
+	if err != nil {
+		return nil, err
+	}
+	var tree []byte
+	if s.Board.DeviceTree != "" {
+		if tree, err = readOnly(kernel.Root, "usr/lib/linux-image-*/"+s.Board.DeviceTree); err != nil {
+			return nil, err
+		}
+	}
+	image, err := s.Board.Loader.systemImage(zImage, root, tree)
+	if err != nil {
+		return nil, err
+	}
+	return card.NewSystem(card.Header{Board: s.Board.Name, Version: s.Version, KernelArgs: s.Board.KernelArgs}, image)
+}
+
+// rootFS returns the compressed root file system. firmware/boot reads the files in /etc.
+func (s Spec) rootFS(kernel string) ([]byte, error) {
+	firmware, err := os.ReadFile(s.Firmware.Path)
+	if err != nil {
+		return nil, err
+	}
+	var a archive
+	for _, mountPoint := range []string{"data", "proc", "run", "sys", "tmp"} {
+		a.addFolder(mountPoint)
+	}
+	a.addCharDevice("dev/console", 5, 1)
+	a.addFile("init", 0o755, firmware)
+	a.addFile("etc/board", 0o644, []byte(s.Board.Name+"\n"))
+	a.addFile("etc/built", 0o644, fmt.Appendln(nil, s.Time.UTC().Format(time.RFC3339)))
+	for _, name := range slices.Sorted(maps.Keys(s.Programs)) {
+		a.addFile(name, 0o755, s.Programs[name])
+	}
+	if err := addModules(&a, kernel, s.Board.Modules); err != nil {
+		return nil, err
+	}
+	w, err := zstd.NewWriter(nil, zstd.WithEncoderLevel(zstd.SpeedBetterCompression), zstd.WithEncoderConcurrency(1))
+	if err != nil {
+		return nil, err
+	}
+	return w.EncodeAll(a.finish(), nil), w.Close()
+}
+
+func addModules(a *archive, kernel string, names []string) error {
+	dir, err := debian.Only(kernel, "lib/modules/*")
+	if err != nil {
+		return err
+	}
+	tree, err := readModuleTree(dir)
+	if err != nil {
+		return err
+	}
+	paths, err := tree.resolve(nil, names)
+	if err != nil {
+		return err
+	}
+	var order strings.Builder
+	for _, path := range paths {
+		data, err := os.ReadFile(path)
+		if err != nil {
+			return err
+		}
+		a.addFile("lib/modules/"+moduleName(path)+".ko", 0o644, data)
+		order.WriteString(moduleName(path) + "\n")
+	}
+	a.addFile("etc/modules", 0o644, []byte(order.String()))
+	return nil
+}
+
+func readOnly(dir, pattern string) ([]byte, error) {
+	path, err := debian.Only(dir, pattern)
+	if err != nil {
+		return nil, err
+	}
+	return os.ReadFile(path)
+}
