@@ -1,6 +1,9 @@
 package mib
 
-import "math"
+import (
+	"math"
+	"unsafe"
+)
 
 // A Builder appends one element, usually a composite, to a buffer. Each Begin
 // method opens a composite that the matching End closes. The first error
@@ -84,6 +87,9 @@ func (b *Builder) String(s string) {
 		copy(b.buf[at+stringHeader:], s)
 	}
 }
+
+// Text is String for characters held in bytes.
+func (b *Builder) Text(s []byte) { b.String(unsafe.String(unsafe.SliceData(s), len(s))) }
 
 // IsASCII reports whether a STRING may hold the characters of s.
 func IsASCII(s string) bool {

@@ -54,6 +54,7 @@ var elementCases = []struct {
 	{"false", "07 00", "false", func(b *Builder) { b.Boolean(false) }},
 	{"the specification's MJD", "08 40e9a80000000000", "52544", func(b *Builder) { b.Timestamp(52544) }},
 	{"empty string", "09 0000", `""`, func(b *Builder) { b.String("") }},
+	{"string from bytes", "09 0002 6f6b", `"ok"`, func(b *Builder) { b.Text([]byte("ok")) }},
 	{"control characters", "09 0005 1b 00 22 5c 7f", `"\u001b\u0000\"\\\u007f"`, func(b *Builder) { b.String("\x1b\x00\"\\\x7f") }},
 	{"empty array", "0a 00", "[]", func(b *Builder) { b.BeginArray(); b.End() }},
 	{"the specification's two strings", "0a 02 09 0007 737472696e6731 09 0007 737472696e6732", `["string1","string2"]`,

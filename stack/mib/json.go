@@ -12,17 +12,24 @@ const TimeLayout = "2006-01-02T15:04:05.000000Z"
 // AppendJSON appends the record as one JSON object, with the keys antenna, device,
 // revision, attention, mjd, time and points. The time is null if it is no date.
 func (r *Record) AppendJSON(dst []byte) []byte {
-	dst = appendNumber(dst, `{"antenna":`, r.Antenna)
-	dst = appendNumber(dst, `,"device":`, r.Device)
-	dst = appendNumber(dst, `,"revision":`, r.Revision)
-	dst = appendNumber(dst, `,"attention":`, uint16(r.Attention))
-	dst = appendFloat(append(dst, `,"mjd":`...), float64(r.Time), 64)
-	if t, ok := r.Time.Time(); ok {
+	return append(appendList(append(r.appendMembers(dst), `,"points":`...), r.Points()), '}')
+}
+
+// AppendJSON appends the object of [Record.AppendJSON] without its points.
+func (h Header) AppendJSON(dst []byte) []byte { return append(h.appendMembers(dst), '}') }
+
+func (h Header) appendMembers(dst []byte) []byte {
+	dst = appendNumber(dst, `{"antenna":`, h.Antenna)
+	dst = appendNumber(dst, `,"device":`, h.Device)
+	dst = appendNumber(dst, `,"revision":`, h.Revision)
+	dst = appendNumber(dst, `,"attention":`, uint16(h.Attention))
+	dst = appendFloat(append(dst, `,"mjd":`...), float64(h.Time), 64)
+	if t, ok := h.Time.Time(); ok {
 		dst = append(t.AppendFormat(append(dst, `,"time":"`...), TimeLayout), '"')
 	} else {
 		dst = append(dst, `,"time":null`...)
 	}
-	return append(appendList(append(dst, `,"points":`...), r.Points()), '}')
+	return dst
 }
 
 // AppendJSON appends e as a plain JSON value. A TIMESTAMP is its MJD, a STRUCT is
