@@ -6,6 +6,7 @@ import (
 	"github.com/fieldgate/fieldgate/firmware/service/clock"
 	"github.com/fieldgate/fieldgate/firmware/service/console"
 	"github.com/fieldgate/fieldgate/firmware/service/irig168"
+	"github.com/fieldgate/fieldgate/firmware/service/mib"
 	"github.com/fieldgate/fieldgate/firmware/service/radio"
 )
 
@@ -17,4 +18,5 @@ var services = []service.Definition{
 	radio.WiredDefinition,
 	clock.Definition,
 	irig168.Definition,
+	mib.Definition,
 }
