@@ -1,0 +1,192 @@
+package monitor
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"net/netip"
+	"os"
+	"slices"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/fieldgate/fieldgate/drivers/udp"
+	"github.com/fieldgate/fieldgate/stack/mib"
+)
+
+const (
+	readBuffer = 32 << 20 // about 14,000 full records
+	flushEvery = 50 * time.Millisecond
+	maxHeld    = 1 << 15 // records waiting for their descriptions
+)
+
+// A Filter chooses records. An empty list allows every value.
+type Filter struct {
+	Antennas, Devices []uint16
+	Attentions        []mib.Attention
+	NotObserving      bool
+}
+
+// Match reports whether the filter allows a record.
+func (f *Filter) Match(h mib.Header) bool {
+	return !(f.NotObserving && h.Attention == mib.Observing) &&
+		(len(f.Antennas) == 0 || slices.Contains(f.Antennas, h.Antenna)) &&
+		(len(f.Devices) == 0 || slices.Contains(f.Devices, h.Device)) &&
+		(len(f.Attentions) == 0 || slices.Contains(f.Attentions, h.Attention))
+}
+
+// A Heard is a record as it arrived.
+type Heard struct {
+	mib.Record
+	From        netip.AddrPort
+	At          time.Time
+	Description *Description // nil while unknown
+}
+
+// A Sink takes records. It is called from one goroutine.
+type Sink interface {
+	// Put takes a record, which is valid only during the call.
+	Put(*Heard) error
+	// Flush is called some twenty times a second, and at the end.
+	Flush() error
+}
+
+// Options say what a Listener hears.
+type Options struct {
+	Group     netip.AddrPort // a multicast group, or any other address for broadcast and unicast to its port
+	Interface string
+	Filter    Filter
+	Passive   bool // never ask a board for descriptions
+
+	// Bad, if set, is told of each datagram that is not a record.
+	Bad func(from netip.AddrPort, offset int, err error)
+}
+
+// Counts are a Listener's totals.
+type Counts struct {
+	Records uint64 // good ones, before the filter
+	Bad     uint64
+	Lost    uint64 // dropped by this host's kernel; known on Linux only
+}
+
+// A Listener receives records.
+type Listener struct {
+	options      Options
+	conn         *udp.Conn
+	catalog      *catalog
+	records, bad atomic.Uint64
+
+	current Heard
+	held    []Heard // oldest first
+}
+
+// Listen opens the socket. Datagrams queue there until Run.
+func Listen(o Options) (*Listener, error) {
+	cfg := udp.Config{Addr: udp.Port(o.Group.Port()), Interface: o.Interface, Shared: true, ReadBuffer: readBuffer}
+	if o.Group.Addr().IsMulticast() {
+		cfg.Groups = []netip.Addr{o.Group.Addr()}
+	}
+	conn, err := udp.Open(cfg)
+	// macOS refuses a buffer above its limit, where other systems grant less.
+	for err != nil && cfg.ReadBuffer > 1<<20 {
+		cfg.ReadBuffer /= 2
+		conn, err = udp.Open(cfg)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return &Listener{options: o, conn: conn, catalog: newCatalog()}, nil
+}
+
+// Port returns the port that is listened on.
+func (l *Listener) Port() uint16 { return l.conn.LocalAddr().Port() }
+
+// Counts may be called at any time before Close.
+func (l *Listener) Counts() Counts {
+	return Counts{l.records.Load(), l.bad.Load(), uint64(l.conn.Dropped())}
+}
+
+// Close releases the socket.
+func (l *Listener) Close() error { return l.conn.Close() }
+
+// Run gives records to sink, in the order they came, until ctx ends or sink fails.
+func (l *Listener) Run(ctx context.Context, sink Sink) error {
+	ctx, cancel := context.WithCancel(ctx)
+	var asking sync.WaitGroup
+	defer asking.Wait()
+	defer cancel()
+	asking.Go(func() { l.catalog.run(ctx) })
+
+	batch := udp.NewBatch(udp.MaxBatch, mib.MaxSize+1)
+	for ctx.Err() == nil {
+		if err := l.receive(batch, sink, time.Now().Add(flushEvery)); err != nil {
+			return errors.Join(err, sink.Flush())
+		}
+		if err := errors.Join(l.release(sink, ctx.Err() != nil), sink.Flush()); err != nil {
+			return err
+		}
+	}
+	return errors.Join(l.release(sink, true), sink.Flush())
+}
+
+// receive takes datagrams until the deadline.
+func (l *Listener) receive(batch []udp.Message, sink Sink, deadline time.Time) error {
+	err := l.conn.SetReadDeadline(deadline)
+	for err == nil {
+		var n int
+		n, err = l.conn.ReadBatch(batch)
+		if errors.Is(err, os.ErrDeadlineExceeded) {
+			return nil
+		}
+		now := time.Now()
+		for i := 0; i < n && err == nil; i++ {
+			err = l.take(&batch[i], now, sink)
+		}
+	}
+	return err
+}
+
+func (l *Listener) take(m *udp.Message, now time.Time, sink Sink) error {
+	h := &l.current
+	if offset, err := h.Decode(m.Data); err != nil {
+		if l.bad.Add(1); l.options.Bad != nil {
+			l.options.Bad(m.Addr, offset, err)
+		}
+		return nil
+	}
+	l.records.Add(1)
+	if !l.options.Filter.Match(h.Header) {
+		return nil
+	}
+	h.From, h.At = m.Addr, now
+	if wait := l.describe(h, now); !wait && len(l.held) == 0 {
+		return sink.Put(h)
+	}
+	h.Decode(bytes.Clone(m.Data))
+	l.held = append(l.held, *h)
+	return l.release(sink, len(l.held) >= maxHeld)
+}
+
+func (l *Listener) describe(h *Heard, now time.Time) (wait bool) {
+	if !l.options.Passive {
+		h.Description, wait = l.catalog.lookup(KeyOf(h.Header), h.From, now)
+	}
+	return wait
+}
+
+// release passes on the held records that need wait no longer, or all of them.
+func (l *Listener) release(sink Sink, all bool) error {
+	for now := time.Now(); len(l.held) > 0; {
+		h := &l.held[0]
+		if l.describe(h, now) && !all {
+			return nil
+		}
+		l.held = l.held[1:]
+		if err := sink.Put(h); err != nil {
+			return err
+		}
+	}
+	l.held = nil
+	return nil
+}

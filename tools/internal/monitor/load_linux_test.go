@@ -1,0 +1,108 @@
+package monitor
+
+import (
+	"context"
+	"fmt"
+	"net/netip"
+	"runtime"
+	"testing"
+	"time"
+
+	"golang.org/x/sys/unix"
+
+	"github.com/fieldgate/fieldgate/drivers/udp"
+	"github.com/fieldgate/fieldgate/stack/mib"
+)
+
+// BenchmarkListener has one listener take 50-point records from 50 devices on each
+// antenna, ten times a second, over loopback. An operation is one tick, whose
+// records are sent in one burst. It fails if any is lost.
+//
+// The cost is the CPU time of the listener's thread, kernel included. The baseline
+// is the same traffic read from the same kind of socket and thrown away.
+func BenchmarkListener(b *testing.B) {
+	for _, antennas := range []int{28, 280} {
+		b.Run(fmt.Sprintf("antennas=%d", antennas), func(b *testing.B) {
+			var table Table
+			cost := underLoad(b, antennas, func(ctx context.Context, l *Listener) { l.Run(ctx, &table) })
+			baseline := underLoad(b, antennas, discard)
+			if rows := len(table.Rows()); rows != antennas*50*50 || table.puts != uint64(b.N*antennas*50) {
+				b.Fatalf("the table took %d records and has %d points", table.puts, rows)
+			}
+			records := float64(table.puts)
+			b.ReportMetric(0, "ns/op")
+			b.ReportMetric(records/cost.wall.Seconds(), "records/s")
+			b.ReportMetric(float64(cost.cpu)/records, "cpu-ns/record")
+			b.ReportMetric(100*float64(cost.cpu)/float64(cost.wall), "%core")
+			b.ReportMetric(float64(cost.cpu)/float64(baseline.cpu), "x-bare-read")
+			b.ReportMetric(float64(cost.lost), "lost")
+		})
+	}
+}
+
+type load struct {
+	cpu, wall time.Duration
+	lost      uint64
+}
+
+func underLoad(b *testing.B, antennas int, run func(context.Context, *Listener)) (cost load) {
+	l, addr := listening(b, Options{})
+	tick := arrayTick(l, addr, antennas)
+	ctx, cancel := context.WithCancel(b.Context())
+	defer cancel()
+	cpu := make(chan time.Duration, 1)
+	go func() {
+		runtime.LockOSThread()
+		before := threadTime()
+		run(ctx, l)
+		cpu <- threadTime() - before
+	}()
+
+	sender, start := socket(b), time.Now()
+	for n := range b.N {
+		if _, err := sender.WriteBatch(tick); err != nil {
+			b.Fatal(err)
+		}
+		time.Sleep(time.Until(start.Add(time.Duration(n+1) * 100 * time.Millisecond)))
+	}
+	cost.wall = time.Since(start)
+	sent := uint64(b.N * len(tick))
+	for l.Counts().Records+l.Counts().Lost < sent && time.Since(start) < cost.wall+5*time.Second {
+		time.Sleep(time.Millisecond)
+	}
+	if cost.lost = sent - l.Counts().Records; cost.lost > 0 {
+		b.Fatalf("lost %d of %d records; without root, net.core.rmem_max must allow %d", cost.lost, sent, readBuffer)
+	}
+	cancel()
+	cost.cpu = <-cpu
+	return cost
+}
+
+// arrayTick returns a record from each device, and gives l their descriptions.
+func arrayTick(l *Listener, to netip.AddrPort, antennas int) (tick []udp.Message) {
+	var ids []uint16
+	for id := range uint16(50) {
+		ids = append(ids, id)
+	}
+	for i := range antennas * 50 {
+		d := &Description{Antenna: uint16(i / 50)}
+		d.ID = uint16(i % 50)
+		l.catalog.add(d)
+		tick = append(tick, udp.Message{Addr: to, Data: heard(mib.Header{Antenna: d.Antenna, Device: d.ID}, doubles(float64(i), ids...)).Bytes()})
+	}
+	return tick
+}
+
+func discard(ctx context.Context, l *Listener) {
+	context.AfterFunc(ctx, func() { l.conn.SetReadDeadline(time.Now()) })
+	for batch := udp.NewBatch(udp.MaxBatch, mib.MaxSize+1); ctx.Err() == nil; {
+		n, _ := l.conn.ReadBatch(batch)
+		l.records.Add(uint64(n))
+	}
+}
+
+func threadTime() time.Duration {
+	var t unix.Timespec
+	unix.ClockGettime(unix.CLOCK_THREAD_CPUTIME_ID, &t)
+	return time.Duration(t.Nano())
+}
