@@ -131,9 +131,7 @@ func (e *Encoder) namespace(prefix, space []byte) {
 	case !e.opts.keeps(PreservePrefixes):
 	case len(e.bindings) >= xmlscan.MaxBindings:
 		e.fail("more than %d namespace declarations are in scope", xmlscan.MaxBindings)
-	case !e.writeUndeclared(grammar.NS):
-		e.fail("a namespace declaration must directly follow its start tag")
-	default:
+	case e.writeUndeclared(grammar.NS):
 		uri := e.writeCompact(&e.uris, 0, space)
 		e.bindings = append(e.bindings, binding{e.writeCompact(&e.prefixes, uri, prefix), uri})
 		e.w.Bool(uri == e.names.Part(e.top().name) && bytes.Equal(prefix, e.prefix))

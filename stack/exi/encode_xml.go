@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/fieldgate/fieldgate/stack/internal/xmlscan"
+	"github.com/fieldgate/fieldgate/stack/textenc"
 )
 
 // An xmlSource is what an Encoder needs to read XML text.
@@ -22,14 +23,19 @@ type xmlSource struct {
 	order      []*xmlscan.Attr
 }
 
-// Encode appends the EXI stream of an XML document to dst. The text must be
-// UTF-8, whatever it declares. An internal DTD subset is applied; nothing external is read.
+// Encode appends the EXI stream of an XML document to dst. The text is UTF-8,
+// UTF-16, or ISO-8859-1 or windows-1252 if it declares so. An internal DTD subset
+// is applied; nothing external is read. Either conversion allocates.
 //
 // Text that is only white space is kept in an element that has no children and
 // whose type allows text, and under xml:space="preserve". Elsewhere it is dropped,
 // unless the options have KeepSpace or PreserveLexicalValues.
 func (e *Encoder) Encode(dst, xml []byte) ([]byte, error) {
 	e.Reset(dst)
+	xml, err := textenc.DecodeXML(xml)
+	if err != nil {
+		e.fail("%w", err)
+	}
 	src := &e.source
 	s := &src.scanner
 	s.MaxDepth, s.MaxAttrs, s.AllowDoctype, s.Fragment = MaxDepth, MaxAttributes, true, e.opts.Fragment

@@ -26,6 +26,7 @@ type Encoder struct {
 	compressor deflate.Compressor
 
 	prefix []byte // of the last start tag
+	last   Kind   // of the events that WriteEvent was given
 	source xmlSource
 	err    error
 }
@@ -44,7 +45,8 @@ func NewEncoder(opts Options) (*Encoder, error) {
 // Reset starts a stream, which Finish will append to dst.
 func (e *Encoder) Reset(dst []byte) {
 	e.reset()
-	e.err, e.heldSpans, e.held = nil, e.heldSpans[:0], bitio.Writer{Buf: e.held.Buf[:0], Aligned: true}
+	e.err, e.last = nil, 0
+	e.heldSpans, e.held = e.heldSpans[:0], bitio.Writer{Buf: e.held.Buf[:0], Aligned: true}
 	if e.w.Resume(dst, &e.header); e.opts.Alignment == Compression {
 		e.out, e.w.Buf = e.w.Buf, e.spare[:0]
 	}
@@ -70,6 +72,9 @@ func (e *Encoder) WriteEvent(ev *Event) error {
 	case EndElement:
 		e.endElement()
 	case Namespace:
+		if e.last != StartElement && e.last != Namespace {
+			e.fail("a namespace declaration must directly follow its start tag")
+		}
 		e.namespace(ev.Name.Prefix, ev.Name.Space)
 	case Attribute:
 		if ev.Name.isXsi("type") {
@@ -90,6 +95,7 @@ func (e *Encoder) WriteEvent(ev *Event) error {
 	default:
 		e.fail("%v is not a kind of event", ev.Kind)
 	}
+	e.last = ev.Kind
 	return e.err
 }
 

@@ -36,7 +36,7 @@ const logSchema = xsdHead + `
 // validLog is spelled as Decode spells it.
 const validLog = `<log xmlns="urn:log" ` + xsi + ` xmlns:ns2="urn:log" day="2026-03-09Z" unit="a b a">` +
 	`<fix sats="7"><lat>52.0125</lat><state>UP</state></fix><beacon><lat>-3</lat></beacon>` +
-	`<fix xsi:type="ns2:Moving"><lat>0.5</lat><tag>0AFF</tag><speed>1.5E30</speed></fix>` +
+	`<fix xsi:type="ns2:Moving"><lat>0.5</lat><tag>0AFF</tag><speed>15E29</speed></fix>` +
 	`<note xsi:nil="true"/><extra xmlns="urn:x" k="&lt;é&#10;">a<b/>😀</extra></log>`
 
 func compile(t testing.TB, schema string) *exi.Grammar {

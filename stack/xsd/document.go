@@ -6,11 +6,13 @@ import (
 	"strings"
 
 	"github.com/fieldgate/fieldgate/stack/internal/xmlscan"
+	"github.com/fieldgate/fieldgate/stack/textenc"
 )
 
 // A document is one schema file, as included into one namespace.
 type document struct {
 	location string
+	source   []byte
 	scanner  xmlscan.Scanner // kept to turn offsets into lines
 	root     *node
 	target   string
@@ -34,7 +36,11 @@ type attribute struct {
 }
 
 func parseDocument(location string, text []byte) (*document, error) {
-	d := &document{location: location}
+	d := &document{location: location, source: text}
+	text, err := textenc.DecodeXML(text)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", location, err)
+	}
 	s := &d.scanner
 	s.AllowDoctype = true
 	s.Reset(text)

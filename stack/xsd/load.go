@@ -1,11 +1,13 @@
 package xsd
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"io/fs"
 	"net/url"
 	"path"
+	"slices"
 	"strings"
 
 	"github.com/fieldgate/fieldgate/stack/internal/xmlscan"
@@ -110,10 +112,10 @@ func (l *loader) add(location string, text []byte, from *node) error {
 		}
 		d.target, d.adopted = from.doc.target, true
 	}
-	if l.seen[inclusion{location, d.target}] {
+	l.seen[inclusion{location, d.target}] = true
+	if slices.ContainsFunc(l.documents, d.duplicates) {
 		return nil
 	}
-	l.seen[inclusion{location, d.target}] = true
 	l.documents = append(l.documents, d)
 	for _, n := range d.root.children {
 		if err := l.topLevel(n); err != nil {
@@ -121,6 +123,12 @@ func (l *loader) add(location string, text []byte, from *node) error {
 		}
 	}
 	return nil
+}
+
+// duplicates reports whether d is other again, under any name. Sets of schemas often hold copies.
+func (d *document) duplicates(other *document) bool {
+	return d.target == other.target && bytes.Equal(d.source, other.source) &&
+		(d.location == other.location || d.root.child("include", "import", "redefine") == nil)
 }
 
 func (l *loader) topLevel(n *node) error {

@@ -12,7 +12,7 @@ import (
 // Limits on one schema. Large counts in minOccurs and maxOccurs are what reaches them.
 const (
 	maxProductions = 1 << 20
-	maxSteps       = 1 << 25
+	maxSteps       = 1 << 24
 )
 
 var errTooLarge = errors.New("its grammar is too large: use unbounded in place of a large maxOccurs")
