@@ -39,7 +39,7 @@ func TestCompileErrorsNameTheComponent(t *testing.T) {
 	}
 	for body, want := range map[string]string{
 		`<complexType name="T"><sequence maxOccurs="2000000000"><element name="a"/></sequence></complexType>`:          "too large",
-		`<complexType name="T"><sequence maxOccurs="2000"><element name="a" minOccurs="0"/></sequence></complexType>`: "too large",
+		`<complexType name="T"><sequence maxOccurs="9000"><element name="a" minOccurs="0"/></sequence></complexType>`: "too large",
 		simple("int", `<enumeration value="x"/>`):  `"x" is not a valid integer`,
 		simple("int", `<minInclusive value="x"/>`): "not an integer",
 		simple("string", `<pattern value="[a"/>`):  "not a valid regular expression",
