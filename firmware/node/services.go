@@ -8,6 +8,7 @@ import (
 	"github.com/fieldgate/fieldgate/firmware/service/irig168"
 	"github.com/fieldgate/fieldgate/firmware/service/mib"
 	"github.com/fieldgate/fieldgate/firmware/service/radio"
+	"github.com/fieldgate/fieldgate/firmware/service/tmns"
 )
 
 // services lists what a node can run, in the order of loading.
@@ -19,4 +20,5 @@ var services = []service.Definition{
 	clock.Definition,
 	irig168.Definition,
 	mib.Definition,
+	tmns.Definition,
 }

@@ -53,6 +53,14 @@ func (m *Mapping) Capacity() int {
 	return int(min(n, math.MaxInt32))
 }
 
+// Count returns how many samples size bytes of data hold.
+func (m *Mapping) Count(size int) (n int) {
+	for i := range m.Words {
+		n += m.Words[i].count(size)
+	}
+	return n
+}
+
 // Size returns the bytes of data that hold the first n places.
 func (m *Mapping) Size(n int) int {
 	var end int64

@@ -22,6 +22,12 @@ const (
 	Teardown = "TEARDOWN"
 )
 
+// Response fields that Fieldgate adds. Other programs ignore them.
+const (
+	DetailField    = "X-Detail"    // why a request was refused
+	AvailableField = "X-Available" // after PLAY, the Range that the requested data covers so far
+)
+
 // A Field is one header line.
 type Field struct{ Name, Value string }
 

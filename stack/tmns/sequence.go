@@ -25,6 +25,11 @@ type Counts struct {
 	Restarts  uint64 `json:"restarts"`
 }
 
+// Plus returns the sum of two counts.
+func (c Counts) Plus(d Counts) Counts {
+	return Counts{c.Received + d.Received, c.Lost + d.Lost, c.Late + d.Late, c.Duplicate + d.Duplicate, c.Restarts + d.Restarts}
+}
+
 // A Tracker follows the sequence numbers of one MDID (26.5.1). It reads the
 // timestamps too, so that a source that restarts is not taken for an echo.
 // The zero value is ready for use.
