@@ -48,7 +48,7 @@ type optionsReader struct {
 
 func (d *Decoder) readOptions() error {
 	if d.header == nil {
-		d.header = &optionsReader{Decoder: Decoder{coder: coder{opts: headerOptions()}, inHeader: true}}
+		d.header = &optionsReader{Decoder: Decoder{coder: coder{opts: headerOptions()}, inHeader: true, limit: maxHeaderSize}}
 	}
 	h := d.header
 	h.r, h.schemaID.given, h.schemaID.isNil, h.schemaID.text = d.r, false, false, nil

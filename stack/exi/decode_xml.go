@@ -16,7 +16,7 @@ func (d *Decoder) Decode(dst, stream []byte) ([]byte, error) {
 	if err := d.Reset(stream); err != nil {
 		return nil, err
 	}
-	w, limit := &d.writer, d.opts.maxSize()
+	w, limit := &d.writer, d.limit
 	w.reset(dst, d.opts.keeps(PreservePrefixes))
 	defer w.reset(nil, false)
 	for {

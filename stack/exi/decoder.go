@@ -27,7 +27,8 @@ type Decoder struct {
 	items   []table.Span // of the list being read
 	next    int          // in queue
 	started int          // in queue: the start tag that NS events may still follow, or -1
-	budget  int          // bytes left of MaxSize
+	limit   int          // MaxSize, or its default
+	budget  int          // bytes left of limit
 	ended   bool
 
 	event  Event
@@ -48,7 +49,7 @@ const (
 	batchSize = 256 // events read ahead where there are no blocks
 
 	// What an event and a new name take from the budget, besides their text.
-	eventCost = 8
+	eventCost = 16
 	nameCost  = 64
 )
 
@@ -62,13 +63,13 @@ func NewDecoder(opts Options) (*Decoder, error) {
 
 // Reset starts on a stream, which must be whole and have nothing after it, and reads its header.
 func (d *Decoder) Reset(stream []byte) error {
-	d.opts, d.origin, d.err = d.given, 0, nil
+	d.opts, d.limit, d.origin, d.err = d.given, d.given.maxSize(len(stream)), 0, nil
 	d.stack, d.queue, d.next = d.stack[:0], d.queue[:0], 0
 	d.r.Reset(stream)
 	err := d.readHeader()
 	if err == nil && d.opts.Alignment == Compression {
 		var body []byte
-		body, err = d.inflater.inflate(d.r.Rest(), d.opts.maxSize())
+		body, err = d.inflater.inflate(d.r.Rest(), d.limit)
 		d.origin = d.r.Offset()
 		if err != nil {
 			d.origin, body = d.origin+len(body), nil
@@ -86,7 +87,7 @@ func (d *Decoder) Reset(stream []byte) error {
 
 func (d *Decoder) startBody() {
 	d.reset()
-	d.queue, d.next, d.budget, d.ended, d.err = d.queue[:0], 0, d.opts.maxSize(), false, nil
+	d.queue, d.next, d.budget, d.ended, d.err = d.queue[:0], 0, d.limit, false, nil
 }
 
 // Options returns the options of the current stream: the header's if it has
@@ -129,7 +130,7 @@ func (d *Decoder) fill() {
 	case d.r.Problem != "":
 		d.failProblem("")
 	case d.budget < 0:
-		d.fail(tooLarge(d.opts.maxSize()))
+		d.fail(tooLarge(d.limit))
 	case d.ended && extra > 0 && !d.inHeader:
 		d.fail(fmt.Errorf("the document ends with %d bytes of the stream left", extra))
 	}

@@ -108,7 +108,7 @@ func TestHostileStreamsStopWithinTheLimit(t *testing.T) {
 		c.opts.MaxSize = limit
 		d, before := newDecoder(t, c.opts), liveHeap()
 		_, err := d.Decode(nil, c.stream)
-		if held := liveHeap() - before; err == nil || !strings.Contains(err.Error(), c.want) || held > 8*limit {
+		if held := liveHeap() - before; err == nil || !strings.Contains(err.Error(), c.want) || held > 4*limit {
 			t.Errorf("%s: holds %d KiB after %v", name, held>>10, err)
 		}
 		runtime.KeepAlive(d)

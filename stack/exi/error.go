@@ -13,8 +13,10 @@ import (
 // Causes that callers may want to tell apart, with [errors.Is].
 var (
 	ErrNotEXI    = errors.New("not an EXI stream")
-	ErrTruncated = errors.New(bitio.Truncated)
 	ErrTooLarge  = errors.New("the document is too large")
+	ErrTruncated = errors.New(bitio.Truncated)
+	// ErrDeflate is a fault in the compression, so the schema plays no part in it.
+	ErrDeflate = errors.New("the DEFLATE data is damaged or missing")
 )
 
 // An Error says where encoding or decoding stopped, and why.

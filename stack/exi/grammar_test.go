@@ -38,7 +38,7 @@ func TestCompileErrorsNameTheComponent(t *testing.T) {
 		return `<simpleType name="T"><restriction base="` + base + `">` + facet + `</restriction></simpleType>`
 	}
 	for body, want := range map[string]string{
-		`<complexType name="T"><sequence maxOccurs="2000000000"><element name="a"/></sequence></complexType>`:          "too large",
+		`<complexType name="T"><sequence maxOccurs="2000000000"><element name="a"/></sequence></complexType>`:         "too large",
 		`<complexType name="T"><sequence maxOccurs="9000"><element name="a" minOccurs="0"/></sequence></complexType>`: "too large",
 		simple("int", `<enumeration value="x"/>`):  `"x" is not a valid integer`,
 		simple("int", `<minInclusive value="x"/>`): "not an integer",

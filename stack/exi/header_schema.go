@@ -9,8 +9,9 @@ import (
 )
 
 const (
-	cookie       = "$EXI"
-	namespaceEXI = "http://www.w3.org/2009/exi"
+	cookie        = "$EXI"
+	namespaceEXI  = "http://www.w3.org/2009/exi"
+	maxHeaderSize = 64 << 10 // decoded, with any user-defined metadata
 )
 
 // preserveElements names the Preserve options, lowest bit first.
@@ -18,7 +19,7 @@ var preserveElements = []string{"dtd", "prefixes", "lexicalValues", "comments", 
 
 // headerOptions are the options with which the options document itself is coded.
 var headerOptions = sync.OnceValue(func() Options {
-	return Options{Grammar: mustCompile(optionsSchema()), Strict: true, MaxSize: 64 << 10}
+	return Options{Grammar: mustCompile(optionsSchema()), Strict: true}
 })
 
 // optionsSchema builds the components of the options document (Appendix C).

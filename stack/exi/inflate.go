@@ -2,14 +2,14 @@ package exi
 
 import (
 	"bytes"
-	"errors"
+	"fmt"
 	"io"
 	"slices"
 
 	"github.com/klauspost/compress/flate"
 )
 
-var errNotDeflate = errors.New("expected DEFLATE data: the stream is damaged, or does not use compression")
+var errDeflateCut = fmt.Errorf("%w: %w", ErrDeflate, ErrTruncated)
 
 // An inflater undoes compression, which leaves a body with pre-compression alignment.
 type inflater struct {
@@ -45,9 +45,9 @@ func (z *inflater) readStream(limit int) error {
 		case err == io.EOF:
 			return nil
 		case err == io.ErrUnexpectedEOF:
-			return ErrTruncated
+			return errDeflateCut
 		case err != nil:
-			return errNotDeflate
+			return ErrDeflate
 		}
 	}
 }

@@ -61,11 +61,12 @@ func (l Limit) value() int {
 // Defaults and fixed limits.
 const (
 	DefaultBlockSize = 1_000_000
-	DefaultMaxSize   = 64 << 20
 	MaxDepth         = 1024 // of elements
 	MaxAttributes    = 1024 // on one element of XML text
 
-	largestSize = 1 << 30
+	largestSize      = 1 << 30
+	leastDefaultSize = 16 << 20
+	defaultRatio     = 200
 )
 
 // Options configure an Encoder or a Decoder. The zero value gives schema-less,
@@ -97,8 +98,9 @@ type Options struct {
 	Effort          Effort
 
 	// MaxSize bounds what a Decoder makes of one stream, in bytes: the inflated
-	// body, the XML text, and the events, which count their values, 8 for each
-	// event and 64 for each new name. 0 means DefaultMaxSize; the most is 1 GiB.
+	// body, the XML text, and the events, which count their values, 16 for each
+	// event but an end tag, and 64 for each new name. The most is 1 GiB. 0 means
+	// 200 times the stream's length, and at least 16 MiB.
 	MaxSize int
 }
 
@@ -118,7 +120,10 @@ func (o *Options) blockSize() int {
 	return int(min(cmp.Or(o.BlockSize, DefaultBlockSize), math.MaxInt32))
 }
 
-func (o *Options) maxSize() int { return cmp.Or(o.MaxSize, DefaultMaxSize) }
+// maxSize returns the limit for a stream of the given length.
+func (o *Options) maxSize(length int) int {
+	return cmp.Or(o.MaxSize, int(min(max(defaultRatio*int64(length), leastDefaultSize), largestSize)))
+}
 
 func (o *Options) keeps(p Preserve) bool { return o.Preserve&p != 0 }
 

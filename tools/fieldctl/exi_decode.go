@@ -18,7 +18,7 @@ import (
 type exiDecodeCmd struct {
 	exiFlags
 	Events  bool   `help:"List the events in place of XML. So does --json without -o."`
-	MaxSize string `help:"Refuse a stream that decodes to more than this." default:"64MiB"`
+	MaxSize string `help:"Refuse a stream that decodes to more than this. Default: 200 times its size, and at least 16MiB." placeholder:"SIZE"`
 }
 
 func (c *exiDecodeCmd) Run(a *app) error {
@@ -26,11 +26,13 @@ func (c *exiDecodeCmd) Run(a *app) error {
 	if err != nil {
 		return err
 	}
-	limit, err := config.ParseSize(c.MaxSize)
-	if err != nil || limit < 1 || limit > maxEXIInput {
-		return usageError{fmt.Errorf("--max-size %q is not a size from 1 to 1GiB", c.MaxSize)}
+	if c.MaxSize != "" {
+		limit, err := config.ParseSize(c.MaxSize)
+		if err != nil || limit < 1 || limit > maxEXIInput {
+			return usageError{fmt.Errorf("--max-size %q is not a size from 1 to 1GiB", c.MaxSize)}
+		}
+		opts.MaxSize = int(limit)
 	}
-	opts.MaxSize = int(limit)
 	decoder, err := exi.NewDecoder(opts)
 	if err != nil {
 		return usageError{err}
@@ -64,6 +66,9 @@ type exiEvent struct {
 	System    string `json:"system,omitempty"`
 }
 
+// maxListing bounds a list of events, which repeats each name's namespace.
+const maxListing = 256 << 20
+
 func listEvents(d *exi.Decoder, stream []byte, asJSON bool) (text []byte, err error) {
 	for err = d.Reset(stream); err == nil; {
 		var ev *exi.Event
@@ -79,8 +84,8 @@ func listEvents(d *exi.Decoder, stream []byte, asJSON bool) (text []byte, err er
 			words = append(words, strconv.QuoteToGraphic(e.Value))
 		}
 		words = slices.DeleteFunc(words, func(w string) bool { return w == "" })
-		if text = fmt.Appendln(text, strings.Join(words, " ")); len(text) > d.Options().MaxSize {
-			err = exi.ErrTooLarge
+		if text = fmt.Appendln(text, strings.Join(words, " ")); len(text) > maxListing {
+			err = fmt.Errorf("%w: a list of more than 256 MiB of events", errors.ErrUnsupported)
 		}
 	}
 	if err == io.EOF {
