@@ -1,0 +1,54 @@
+package jdssdm
+
+import (
+	"cmp"
+	"crypto/sha256"
+	"fmt"
+	"slices"
+)
+
+// Only returns the message with just the objects that keep accepts. An
+// overlay stays as long as any member does. If that leaves anything out, the
+// result is a new message, with an Id made from its content (FSR030);
+// otherwise it is m.XML.
+func (m *Message) Only(keep func(*Object) bool) []byte {
+	var cuts []span
+	kept := -1 // the start of the last object kept; members come before their overlay
+	for i := range m.Objects {
+		if o := &m.Objects[i]; keep(o) || kept > o.span.start {
+			kept = max(kept, o.span.start)
+		} else {
+			cuts = append(cuts, o.span)
+		}
+	}
+	if len(cuts) == 0 {
+		return m.XML
+	}
+	if m.id != (span{}) {
+		cuts = append(cuts, m.id)
+	}
+	slices.SortFunc(cuts, func(a, b span) int { return cmp.Compare(a.start, b.start) })
+
+	var out []byte
+	at, idAt := 0, -1
+	for _, cut := range cuts {
+		if cut.start >= at { // else it lies within an overlay that is already cut
+			out, at = append(out, m.XML[at:cut.start]...), cut.end
+		}
+		if cut == m.id {
+			idAt = len(out)
+		}
+	}
+	out = append(out, m.XML[at:]...)
+	if idAt < 0 {
+		return out
+	}
+	return slices.Insert(out, idAt, []byte(NameID(append([]byte(m.ID), out...)))...)
+}
+
+// NameID returns a UUID that depends only on name (RFC 9562, version 8).
+func NameID(name []byte) string {
+	sum := sha256.Sum256(name)
+	sum[6], sum[8] = sum[6]&0x0f|0x80, sum[8]&0x3f|0x80
+	return fmt.Sprintf("%x-%x-%x-%x-%x", sum[:4], sum[4:6], sum[6:8], sum[8:10], sum[10:16])
+}
