@@ -10,6 +10,7 @@ import (
 	"github.com/fieldgate/fieldgate/firmware/control"
 	"github.com/fieldgate/fieldgate/firmware/diag"
 	"github.com/fieldgate/fieldgate/firmware/service"
+	"github.com/fieldgate/fieldgate/firmware/service/mib"
 )
 
 // Hello is the result of the call "hello".
@@ -37,6 +38,7 @@ func (n *Node) addCalls() {
 	control.Handle(&n.mux, "status", n.status)
 	control.Handle(&n.mux, "diag", n.diag)
 	control.HandleStream(&n.mux, "logs", n.history.stream)
+	control.Handle(&n.mux, "sensors", mib.Sensors) // a board is scanned before it has a [mib] table
 	for _, u := range n.units {
 		u.service.Calls(&n.mux)
 	}

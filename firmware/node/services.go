@@ -6,6 +6,7 @@ import (
 	"github.com/fieldgate/fieldgate/firmware/service/clock"
 	"github.com/fieldgate/fieldgate/firmware/service/console"
 	"github.com/fieldgate/fieldgate/firmware/service/irig168"
+	"github.com/fieldgate/fieldgate/firmware/service/jdss"
 	"github.com/fieldgate/fieldgate/firmware/service/mib"
 	"github.com/fieldgate/fieldgate/firmware/service/radio"
 	"github.com/fieldgate/fieldgate/firmware/service/tmns"
@@ -18,6 +19,7 @@ var services = []service.Definition{
 	radio.Definition,
 	radio.WiredDefinition,
 	clock.Definition,
+	jdss.Definition,
 	irig168.Definition,
 	mib.Definition,
 	tmns.Definition,

@@ -12,6 +12,8 @@ import (
 // DefaultConfig is what a node runs when it is given no file.
 const DefaultConfig = `[radio]
 interface = "lo"
+
+[jdss]
 `
 
 // settings is the [node] table.
