@@ -28,9 +28,8 @@ type checkResult struct {
 
 func (c *configCheckCmd) Run(a *app) error {
 	result := checkResult{Errors: config.Problems{}, Warnings: config.Problems{}}
-	file, err := config.Load(c.File)
-	if err == nil {
-		_, err = node.New(file, io.Discard)
+	file, err := loadChecked(c.File)
+	if file != nil {
 		result.Warnings = append(result.Warnings, file.Warnings()...)
 	}
 	if result.OK = err == nil; !result.OK && !errors.As(err, &result.Errors) {
@@ -46,4 +45,13 @@ func (c *configCheckCmd) Run(a *app) error {
 		_, err = fmt.Fprintf(a.out, "%s: ok\n", display.Text(c.File))
 	}
 	return err
+}
+
+// loadChecked loads a config and reads it as a node would. It returns the file if it could be parsed.
+func loadChecked(path string) (*config.File, error) {
+	file, err := config.Load(path)
+	if err == nil {
+		_, err = node.New(file, io.Discard)
+	}
+	return file, err
 }
