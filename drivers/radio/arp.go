@@ -12,6 +12,8 @@ import (
 const (
 	arpSize  = 42
 	arpFixed = "\x08\x06\x00\x01\x08\x00\x06\x04"
+	// minFrame is the shortest Ethernet frame. An RNDIS interface refuses a raw one that is not padded to it.
+	minFrame = 60
 )
 
 // arpRequest returns a broadcast request. From 0.0.0.0 it is a probe of RFC 5227, and
@@ -19,7 +21,7 @@ const (
 func arpRequest(mac []byte, sender, target netip.Addr) []byte {
 	return bytes.Join([][]byte{
 		[]byte("\xff\xff\xff\xff\xff\xff"), mac, []byte(arpFixed + "\x00\x01"),
-		mac, sender.AsSlice(), make([]byte, 6), target.AsSlice(),
+		mac, sender.AsSlice(), make([]byte, 6), target.AsSlice(), make([]byte, minFrame-arpSize),
 	}, nil)
 }
 
