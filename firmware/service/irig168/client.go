@@ -48,6 +48,7 @@ func (c *Client) run(ctx context.Context) error {
 	first := min(s.Config.Timers.T1, c.retry)
 	for wait := first; ; wait = min(2*wait, c.retry) {
 		before := c.enter(clientSubscribing)
+		s.Config.TimeSource = c.service.currentTimeSource()
 		outcome, err := s.Run(ctx)
 		if ctx.Err() != nil {
 			return nil

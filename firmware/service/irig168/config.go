@@ -19,7 +19,7 @@ const maxClients = 64
 func load(t *config.Table, env *service.Env) *Service {
 	s := &Service{env: env, users: map[string]*user{}}
 	listen := t.AddrPort("listen", netip.AddrPortFrom(netip.IPv4Unspecified(), irig168.DefaultPort))
-	s.timeSource = config.Value(t, "time_source", irig168.TimeComputerClock, named(irig168.ParseTimeSource))
+	s.timeSource = config.Value(t, "time_source", 0, named(irig168.ParseTimeSource))
 	s.protocol.Timers = readTimers(t.Table("timers"))
 	s.protocol.ReportInterval = t.Duration("report_interval", 10*time.Second, 0, time.Hour)
 	if every := s.protocol.ReportInterval; every != 0 && every < time.Second {
@@ -98,7 +98,7 @@ func readSecret(t *config.Table) string {
 func (s *Service) readClient(t *config.Table) {
 	t.Require("server", "user", "secret", "mission")
 	c := &Client{service: s, state: clientStopped}
-	cfg := irig168.ClientConfig{Authentication: readSecret(t), TimeSource: s.timeSource, Timers: s.protocol.Timers, MaxSilences: 2}
+	cfg := irig168.ClientConfig{Authentication: readSecret(t), Timers: s.protocol.Timers, MaxSilences: 2}
 	cfg.User, cfg.Mission = config.Value(t, "user", "", parseID), config.Value(t, "mission", "", parseID)
 	cfg.Track = config.Value(t, "track", "", parseID)
 	cfg.DataType = config.Value(t, "type", irig168.DataTSPI, named(irig168.ParseDataType))

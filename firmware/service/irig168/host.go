@@ -22,7 +22,7 @@ func (v *server) Authorize(r *irig168.Request) irig168.Verdict {
 	} else if why != nil {
 		return irig168.Verdict{Reason: why.reason, Detail: why.hint}
 	}
-	return irig168.Verdict{Accept: true, Classification: m.classification, Frame: m.frame, TimeSource: v.timeSource}
+	return irig168.Verdict{Accept: true, Classification: m.classification, Frame: m.frame, TimeSource: v.currentTimeSource()}
 }
 
 func (v *server) Rejected(r *irig168.Request, verdict irig168.Verdict) {
@@ -63,15 +63,17 @@ func (v *server) NoData(now time.Time, s *irig168.Subscription) irig168.NoDataRe
 }
 
 func (v *server) Send(session uint8, to netip.AddrPort, pdu []byte) {
-	switch err := v.socket.Send(session, to, pdu); err {
-	case nil:
-	case fanout.ErrRefused:
+	v.socket.Send(session, to, pdu)
+}
+
+func (v *server) sendFailed(session uint8, to netip.AddrPort, err error) {
+	if err == fanout.ErrRefused {
 		v.gone = append(v.gone, session)
-	default:
-		v.unsent[session]++
-		v.unsentAt = time.Now()
-		v.problems.Count(v.env.Log, "not_sent", to, err)
+		return
 	}
+	v.unsent[session]++
+	v.unsentAt = time.Now()
+	v.problems.Count(v.env.Log, "not_sent", to, err)
 }
 
 // missionOf cannot fail for a subscription that admit let in.

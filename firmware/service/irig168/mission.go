@@ -159,7 +159,7 @@ func (m *Mission) ready() error {
 
 // record notes that track had data, unless publishing it failed with err.
 func (m *Mission) record(now time.Time, track string, err error) error {
-	if m.service.server.dropGone(now); err != nil {
+	if m.service.server.flush(now); err != nil {
 		return err
 	}
 	if _, known := m.heard[track]; !known && len(m.heard) == maxTracks {

@@ -28,12 +28,12 @@ func (s *Service) serve(ctx context.Context) error {
 		<-ctx.Done()
 		return nil
 	}
-	socket, err := fanout.Listen(s.listen)
+	v := &server{Service: s}
+	socket, err := fanout.Listen(s.listen, v.sendFailed)
 	if err != nil {
 		return err
 	}
-	v := &server{Service: s, socket: socket}
-	v.engine = irig168.NewServer(s.protocol, v)
+	v.socket, v.engine = socket, irig168.NewServer(s.protocol, v)
 	v.attach()
 	defer v.detach()
 	defer context.AfterFunc(ctx, v.stop)()
@@ -87,12 +87,12 @@ func (v *server) step() bool {
 		} else {
 			v.engine.Receive(now, a.From, a.Data)
 		}
-		v.dropGone(now)
 	}
 	if !v.stopBy.IsZero() {
 		v.engine.Terminate(now, irig168.TerminateServerUser, func(irig168.Session) bool { return true })
 	}
 	v.socket.SetDeadline(sooner(v.tick(now), v.stopBy))
+	v.flush(now)
 	return v.stopBy.IsZero() || now.Before(v.stopBy) && len(v.engine.Sessions()) > 0
 }
 
@@ -100,21 +100,22 @@ func (v *server) step() bool {
 // a source, and a source that ends its mission starts T1.
 func (v *server) tick(now time.Time) (next time.Time) {
 	v.engine.Tick(now)
-	v.dropGone(now)
 	for _, m := range v.missions {
 		if m.player != nil {
 			next = sooner(next, m.player.play(m, now))
 		}
 	}
-	v.dropGone(now)
 	return sooner(next, v.engine.Tick(now))
 }
 
-func (v *server) dropGone(now time.Time) {
-	for _, id := range v.gone {
+// flush sends what the engine has produced, and ends the sessions that this shows to be unreachable.
+func (v *server) flush(now time.Time) {
+	for v.socket.Flush(); len(v.gone) > 0; {
+		id := v.gone[0]
+		v.gone = v.gone[1:]
 		v.engine.Unreachable(now, id)
+		v.wake() // the last subscriber's leaving may stop a source
 	}
-	v.gone = v.gone[:0]
 }
 
 // sooner returns the earlier deadline, where zero is none.

@@ -11,6 +11,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/fieldgate/fieldgate/drivers/clock"
 	"github.com/fieldgate/fieldgate/firmware/config"
 	"github.com/fieldgate/fieldgate/firmware/service"
 	"github.com/fieldgate/fieldgate/stack/irig168"
@@ -30,7 +31,7 @@ type Service struct {
 	env        *service.Env
 	listen     netip.AddrPort // unset if the node only subscribes
 	protocol   irig168.ServerConfig
-	timeSource irig168.TimeSource
+	timeSource irig168.TimeSource // 0 to follow the clock's state
 	missions   []*Mission
 	users      map[string]*user
 	clients    []*Client
@@ -86,6 +87,17 @@ func (s *Service) Client(name string) (*Client, error) {
 		}
 	}
 	return nil, fmt.Errorf("no [[irig168.client]] has name %.60q", name)
+}
+
+// currentTimeSource claims UTC only while the system clock is trusted.
+func (s *Service) currentTimeSource() irig168.TimeSource {
+	switch {
+	case s.timeSource != 0:
+		return s.timeSource
+	case clock.Status().Trusted:
+		return irig168.TimeUTC
+	}
+	return irig168.TimeComputerClock
 }
 
 // pause waits for d, and reports false if ctx ends first.

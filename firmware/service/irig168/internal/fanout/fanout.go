@@ -1,9 +1,11 @@
 // Package fanout is a UDP server socket on which one slow peer cannot hold up the others.
 //
-// A datagram that waits for a slow link, or for ARP, counts against its socket's send queue,
-// so on a shared socket one such peer blocks them all. On Linux each peer therefore gets a
-// lane: a connected socket on the server's port, with its own queue. A lane also learns when
-// the peer's port has closed, and answers from the address that the peer called.
+// Batches are fast, but need one socket for all peers. A datagram that waits for a slow link,
+// or for ARP, counts against its socket's send queue, so one such peer can fill it. On Linux,
+// batches therefore go through a trunk socket, and each peer also has a lane: a connected
+// socket on the same port, with a queue of its own. What the trunk will not take goes at once
+// by the lanes, where only the slow peer's fills. A lane also learns when its peer's port has
+// closed. Every peer is answered from the address that it called.
 // Elsewhere all lanes share one socket.
 //
 // Wait and SetDeadline may run beside other calls. The caller serializes all the rest.
@@ -26,3 +28,6 @@ type Arrival struct {
 	From    netip.AddrPort
 	Refused uint8 // if not 0, the lane whose peer's port is closed
 }
+
+// Failed is told of a datagram that could not be sent. It must not call the Socket.
+type Failed func(lane uint8, to netip.AddrPort, err error)

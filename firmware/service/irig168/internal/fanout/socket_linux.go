@@ -17,7 +17,11 @@ import (
 // goroutine and one buffer for all, and spares the wake-up that the poller gets after each send.
 type Socket struct {
 	addr  netip.AddrPort
-	lanes [256]lane // lane 0 is the listener
+	lanes [trunk + 1]lane // lane 0 is the listener
+
+	batch     batch
+	cloggedAt time.Time // when the trunk was last full
+	failed    Failed
 
 	epoll   int
 	file    *os.File
@@ -29,6 +33,10 @@ type Socket struct {
 	buf     [MaxDatagram]byte
 }
 
+// trunk is the index of the socket that sends batches. It is not the listener, which must
+// be able to answer while the trunk is full. The kernel gives each a share of new peers.
+const trunk = 256
+
 type lane struct {
 	fd    int
 	open  bool
@@ -36,13 +44,14 @@ type lane struct {
 }
 
 // Listen binds addr, which is IPv4.
-func Listen(addr netip.AddrPort) (*Socket, error) {
+func Listen(addr netip.AddrPort, failed Failed) (*Socket, error) {
 	epoll, err := unix.EpollCreate1(unix.EPOLL_CLOEXEC)
 	if err != nil {
 		return nil, os.NewSyscallError("epoll_create1", err)
 	}
 	err = unix.SetNonblock(epoll, true)
-	s := &Socket{addr: addr, epoll: epoll, file: os.NewFile(uintptr(epoll), "epoll")}
+	s := &Socket{addr: addr, failed: failed, epoll: epoll, file: os.NewFile(uintptr(epoll), "epoll")}
+	s.batch.arena = make([]byte, 0, arenaSize)
 	s.poll = func(uintptr) bool {
 		n, err := unix.EpollWait(epoll, s.events[:], 0)
 		s.ready = s.events[:max(n, 0)]
@@ -53,6 +62,9 @@ func Listen(addr netip.AddrPort) (*Socket, error) {
 	}
 	if err == nil {
 		err = s.openLane(0, s.bindListener)
+	}
+	if err == nil {
+		err = s.openLane(trunk, func(fd int) error { return join(fd, listenBuffer, sockaddr(s.addr)) })
 	}
 	if err != nil {
 		s.Close()
@@ -71,30 +83,40 @@ func (s *Socket) bindListener(fd int) error {
 		return err
 	}
 	s.addr = netip.AddrPortFrom(s.addr.Addr(), uint16(bound.(*unix.SockaddrInet4).Port))
+	return share(fd, listenBuffer)
+}
+
+// listenBuffer has room for every client calling at once.
+const listenBuffer = 1 << 19
+
+func share(fd, readBuffer int) error {
 	return errors.Join(
-		unix.SetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_RCVBUF, 1<<19), // every client at once
+		unix.SetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_RCVBUF, readBuffer),
 		unix.SetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_REUSEPORT, 1))
 }
 
+// join binds one more socket to the listener's port.
+func join(fd, readBuffer int, addr *unix.SockaddrInet4) error {
+	if err := share(fd, readBuffer); err != nil {
+		return err
+	}
+	return os.NewSyscallError("bind", unix.Bind(fd, addr))
+}
+
 // Open gives lane id to the sender of the latest datagram.
-// If that fails the lane still works, through the listener.
+// If that fails the lane still works, but shares its queue.
 func (s *Socket) Open(id uint8, peer netip.AddrPort) error {
-	s.Release(id)
+	s.closeLane(int(id))
 	s.lanes[id].local = s.lanes[0].local
-	return s.openLane(id, func(fd int) error {
-		if err := errors.Join(
-			unix.SetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_RCVBUF, 2*MaxDatagram),
-			unix.SetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_REUSEPORT, 1)); err != nil {
+	return s.openLane(int(id), func(fd int) error {
+		if err := join(fd, 2*MaxDatagram, &unix.SockaddrInet4{Port: int(s.addr.Port()), Addr: s.lanes[id].local}); err != nil {
 			return err
-		}
-		if err := unix.Bind(fd, &unix.SockaddrInet4{Port: int(s.addr.Port()), Addr: s.lanes[id].local}); err != nil {
-			return os.NewSyscallError("bind", err)
 		}
 		return os.NewSyscallError("connect", unix.Connect(fd, sockaddr(peer)))
 	})
 }
 
-func (s *Socket) openLane(id uint8, setUp func(fd int) error) error {
+func (s *Socket) openLane(id int, setUp func(fd int) error) error {
 	fd, err := unix.Socket(unix.AF_INET, unix.SOCK_DGRAM|unix.SOCK_NONBLOCK|unix.SOCK_CLOEXEC, 0)
 	if err != nil {
 		return os.NewSyscallError("socket", err)
@@ -113,26 +135,18 @@ func (s *Socket) openLane(id uint8, setUp func(fd int) error) error {
 	return nil
 }
 
-// Release closes lane id. What it has queued is still sent.
+// Release flushes, and closes lane id.
 func (s *Socket) Release(id uint8) {
+	s.Flush()
+	s.closeLane(int(id))
+}
+
+func (s *Socket) closeLane(id int) {
 	if l := &s.lanes[id]; l.open {
 		unix.EpollCtl(s.epoll, unix.EPOLL_CTL_DEL, l.fd, nil)
 		unix.Close(l.fd)
 		l.open = false
 	}
-}
-
-// Send never waits: a full queue is an error. Lane 0 answers the latest datagram.
-func (s *Socket) Send(id uint8, to netip.AddrPort, b []byte) error {
-	l := &s.lanes[id]
-	if id == 0 || !l.open {
-		return s.message.send(s.lanes[0].fd, l.local, to, b)
-	}
-	err := sendConnected(l.fd, b)
-	if err == unix.ECONNREFUSED {
-		return ErrRefused
-	}
-	return err
 }
 
 // Wait returns when Next may have something, or at the deadline.
@@ -146,7 +160,7 @@ func (s *Socket) Wait() error {
 // Next returns what Wait found, one arrival for each lane, so that none can starve the others.
 func (s *Socket) Next() (Arrival, bool) {
 	for len(s.ready) > 0 {
-		id := uint8(s.ready[0].Fd)
+		id := s.ready[0].Fd
 		if s.ready = s.ready[1:]; !s.lanes[id].open {
 			continue
 		}
@@ -155,8 +169,8 @@ func (s *Socket) Next() (Arrival, bool) {
 			s.lanes[0].local = local
 			return Arrival{Data: s.buf[:n], From: from}, true
 		}
-		if err == unix.ECONNREFUSED && id != 0 {
-			return Arrival{Refused: id}, true
+		if err == unix.ECONNREFUSED && id != 0 && id != trunk {
+			return Arrival{Refused: uint8(id)}, true
 		}
 	}
 	return Arrival{}, false
@@ -171,7 +185,7 @@ func (s *Socket) Addr() netip.AddrPort { return s.addr }
 // Close closes the listener and every lane.
 func (s *Socket) Close() error {
 	for id := range s.lanes {
-		s.Release(uint8(id))
+		s.closeLane(id)
 	}
 	return s.file.Close()
 }

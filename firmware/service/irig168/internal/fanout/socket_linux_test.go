@@ -21,7 +21,7 @@ func must(t *testing.T, err error) {
 }
 
 func listen(t *testing.T, addr string) *Socket {
-	s, err := Listen(netip.MustParseAddrPort(addr))
+	s, err := Listen(netip.MustParseAddrPort(addr), func(id uint8, _ netip.AddrPort, err error) { t.Errorf("lane %d: %v", id, err) })
 	must(t, err)
 	t.Cleanup(func() { s.Close() })
 	return s
@@ -49,6 +49,11 @@ func call(t *testing.T, s *Socket, ip string) (*net.UDPConn, netip.AddrPort) {
 	return c, next(t, s).From
 }
 
+func send(s *Socket, id uint8, to netip.AddrPort, b []byte) {
+	s.Send(id, to, b)
+	s.Flush()
+}
+
 func hear(t *testing.T, c *net.UDPConn, want string) {
 	t.Helper()
 	b := make([]byte, 64)
@@ -71,14 +76,14 @@ func TestLanesCarryBothWaysAndLeaveTheListenerOpen(t *testing.T) {
 	for id := range uint8(20) {
 		c, from := call(t, s, "127.0.0.1")
 		must(t, s.Open(id+1, from))
-		must(t, s.Send(id+1, from, []byte("down")))
+		send(s, id+1, from, []byte("down"))
 		hear(t, c, "down")
 		c.Write([]byte("up"))
 		if a := next(t, s); string(a.Data) != "up" || a.From != from {
 			t.Fatalf("lane %d: %+v", id+1, a)
 		}
 	}
-	if _, err := Listen(s.Addr()); !errors.Is(err, syscall.EADDRINUSE) {
+	if _, err := Listen(s.Addr(), nil); !errors.Is(err, syscall.EADDRINUSE) {
 		t.Errorf("a second server on the port: %v", err)
 	}
 }
@@ -88,7 +93,7 @@ func TestAClosedPortIsReported(t *testing.T) {
 	c, from := call(t, s, "127.0.0.1")
 	must(t, s.Open(7, from))
 	c.Close()
-	must(t, s.Send(7, from, []byte("anyone?")))
+	send(s, 7, from, []byte("anyone?"))
 	if a := next(t, s); a.Refused != 7 {
 		t.Errorf("%+v", a)
 	}
@@ -98,10 +103,10 @@ func TestAnswersComeFromTheAddressCalled(t *testing.T) {
 	isolate(t)
 	s := listen(t, "0.0.0.0:0")
 	c, from := call(t, s, "127.0.0.9")
-	must(t, s.Send(0, from, []byte("listener")))
+	send(s, 0, from, []byte("listener"))
 	hear(t, c, "listener")
 	must(t, s.Open(1, from))
-	must(t, s.Send(1, from, []byte("lane")))
+	send(s, 1, from, []byte("lane"))
 	hear(t, c, "lane")
 }
 
@@ -118,18 +123,26 @@ func TestAStuckPeerDelaysNoOther(t *testing.T) {
 	c, from := call(t, s, "192.0.2.1")
 	stuck := netip.MustParseAddrPort("192.0.2.2:4000")
 	must(t, errors.Join(s.Open(1, stuck), s.Open(2, from)))
-	must(t, unix.SetsockoptInt(s.lanes[1].fd, unix.SOL_SOCKET, unix.SO_SNDBUF, 16<<10)) // below ARP's own limit
+	for _, id := range []int{1, trunk} {
+		must(t, unix.SetsockoptInt(s.lanes[id].fd, unix.SOL_SOCKET, unix.SO_SNDBUF, 16<<10)) // below ARP's own limit
+	}
 	full := 0
-	for range 500 {
-		if s.Send(1, stuck, make([]byte, 1400)) == unix.EAGAIN {
-			full++
+	s.failed = func(id uint8, _ netip.AddrPort, err error) {
+		if full++; id != 1 || err != unix.EAGAIN {
+			t.Errorf("lane %d: %v", id, err)
 		}
-		must(t, s.Send(2, from, []byte("on time")))
+	}
+	for range 500 {
+		s.Send(1, stuck, make([]byte, 1400))
+		send(s, 2, from, []byte("on time"))
 		hear(t, c, "on time")
 	}
 	if full == 0 {
 		t.Error("the stuck lane never filled")
 	}
+	newcomer, from := call(t, s, "192.0.2.1")
+	send(s, 0, from, []byte("welcome"))
+	hear(t, newcomer, "welcome")
 }
 
 func TestTheLoopDoesNotAllocate(t *testing.T) {
@@ -140,8 +153,8 @@ func TestTheLoopDoesNotAllocate(t *testing.T) {
 	if n := testing.AllocsPerRun(100, func() {
 		c.Write(b)
 		next(t, s)
-		s.Send(0, from, b)
-		s.Send(1, from, b)
+		send(s, 0, from, b)
+		send(s, 1, from, b)
 	}); n != 0 {
 		t.Errorf("%v allocations", n)
 	}

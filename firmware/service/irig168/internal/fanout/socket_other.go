@@ -12,18 +12,19 @@ import (
 // A Socket is one socket that every lane shares.
 type Socket struct {
 	conn    *net.UDPConn
+	failed  Failed
 	arrival Arrival
 	pending bool
 	buf     [MaxDatagram]byte
 }
 
 // Listen binds addr, which is IPv4.
-func Listen(addr netip.AddrPort) (*Socket, error) {
+func Listen(addr netip.AddrPort, failed Failed) (*Socket, error) {
 	conn, err := net.ListenUDP("udp4", net.UDPAddrFromAddrPort(addr))
 	if err != nil {
 		return nil, err
 	}
-	return &Socket{conn: conn}, nil
+	return &Socket{conn: conn, failed: failed}, nil
 }
 
 // Open does nothing: lanes have no state here.
@@ -33,10 +34,14 @@ func (s *Socket) Open(uint8, netip.AddrPort) error { return nil }
 func (s *Socket) Release(uint8) {}
 
 // Send sends one datagram.
-func (s *Socket) Send(_ uint8, to netip.AddrPort, b []byte) error {
-	_, err := s.conn.WriteToUDPAddrPort(b, to)
-	return err
+func (s *Socket) Send(id uint8, to netip.AddrPort, b []byte) {
+	if _, err := s.conn.WriteToUDPAddrPort(b, to); err != nil {
+		s.failed(id, to, err)
+	}
 }
+
+// Flush does nothing: Send has sent.
+func (s *Socket) Flush() {}
 
 // Wait returns when Next may have something, or at the deadline.
 func (s *Socket) Wait() error {
