@@ -36,6 +36,7 @@ func (s *Server) PublishSample(now time.Time, mission, track string, sample Samp
 		return 0, ErrSampleTime
 	}
 	t := TSPI{Position: sample.Position, Velocity: sample.Velocity, Mode: sample.Mode, Quality: sample.Quality}
+	s.scratch = s.scratch[:0]
 	for _, x := range s.all {
 		if !x.wants(mission, DataTSPI) || x.Track != track {
 			continue
@@ -47,8 +48,10 @@ func (s *Server) PublishSample(now time.Time, mission, track string, sample Samp
 			s.terminate(now, x, EndedClockSet, TerminateUnknown)
 			continue
 		}
-		t.Time = NewRTime(since)
-		s.scratch, _ = t.Append(s.scratch[:0], x.Format) // the format was checked at Subscribe
+		if len(s.scratch) != tspiSize(x.Format) {
+			s.scratch, _ = t.Append(s.scratch[:0], x.Format) // the format was checked at Subscribe
+		}
+		be.PutUint32(s.scratch, uint32(NewRTime(since))) // all else depends only on the resolution
 		s.sendData(now, x, s.scratch)
 		n++
 	}

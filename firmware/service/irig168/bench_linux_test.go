@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"fmt"
 	"net/netip"
+	"slices"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -130,7 +131,8 @@ func bareSender(b *testing.B, sinks []sink, datagram []byte) func() error {
 }
 
 // BenchmarkFanOut takes turns between the server and a bare sendmmsg of ready-made
-// datagrams of the same size to the same sockets. Only the sending is timed.
+// datagrams of the same size to the same sockets. Only the sending is timed,
+// and the rates are those of the median turn.
 func BenchmarkFanOut(b *testing.B) {
 	for _, c := range []struct{ sessions, payload int }{{25, 44}, {255, 44}, {255, 1400}} {
 		b.Run(fmt.Sprintf("sessions=%d/payload=%d", c.sessions, c.payload), func(b *testing.B) { fanOut(b, c.sessions, c.payload) })
@@ -138,7 +140,7 @@ func BenchmarkFanOut(b *testing.B) {
 }
 
 func fanOut(b *testing.B, sessions, payload int) {
-	const burst = 20
+	const burst = 4
 	r := start(b, benchConfig)
 	request, m, data := ask("M", irig168.DataTSPI), r.mission("M"), make([]byte, payload)
 	push := func() error { return m.PushSample("", benchSample()) }
@@ -163,13 +165,15 @@ func fanOut(b *testing.B, sessions, payload int) {
 		}
 		return took
 	}
-	var ours, baseline time.Duration
+	var ours, baseline []time.Duration
 	for b.Loop() {
-		ours += timed(push)
-		baseline += timed(bare)
+		ours, baseline = append(ours, timed(push)), append(baseline, timed(bare))
 	}
-	sent := float64(b.N * burst * sessions)
-	b.ReportMetric(sent/ours.Seconds(), "PDU/s")
-	b.ReportMetric(sent/baseline.Seconds(), "bare/s")
-	b.ReportMetric(baseline.Seconds()/ours.Seconds(), "x-bare")
+	rate := func(turns []time.Duration) float64 {
+		slices.Sort(turns)
+		return float64(burst*sessions) / turns[len(turns)/2].Seconds()
+	}
+	b.ReportMetric(rate(ours), "PDU/s")
+	b.ReportMetric(rate(baseline), "bare/s")
+	b.ReportMetric(rate(ours)/rate(baseline), "x-bare")
 }

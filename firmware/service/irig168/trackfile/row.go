@@ -89,6 +89,9 @@ func (r *rowReader) readTime(cells []string, p *Point) error {
 	if !isNew && at <= r.latest[track] {
 		return fmt.Errorf("time %.40q is not after the track's previous row: sort by time, and keep fractions of a second and the date", cell)
 	}
+	if !isNew && at-r.latest[track] < time.Millisecond {
+		return fmt.Errorf("time %.40q is under a millisecond after the track's previous row: if it counts days, format it as a time or give seconds", cell)
+	}
 	p.At, p.Track, r.form, r.latest[track] = at, uint16(track), form, at
 	return nil
 }
@@ -105,6 +108,9 @@ func (r *rowReader) track(id string) (index int, isNew bool, err error) {
 	}
 	if err := irig168.CheckText(id); err != nil {
 		return 0, false, fmt.Errorf("track %.40q: %w", id, err)
+	}
+	if i := slices.IndexFunc(r.file.Tracks, func(s string) bool { return strings.EqualFold(s, id) }); i >= 0 {
+		return 0, false, fmt.Errorf("track %.40q differs from %.40q only in letter case: spell it one way", id, r.file.Tracks[i])
 	}
 	if len(r.file.Tracks) == MaxTracks {
 		return 0, false, errors.New("more than 1024 tracks: if the track column holds a heading, rename it")

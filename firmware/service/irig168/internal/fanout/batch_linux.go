@@ -8,7 +8,7 @@ import (
 )
 
 const (
-	batchSize = 64
+	batchSize = 256
 	arenaSize = 128 << 10
 
 	// isolation is how long lanes send for themselves after the trunk was found full.
