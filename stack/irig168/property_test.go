@@ -35,6 +35,7 @@ func TestBothSidesEndWithConsistentCounts(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		reports := rapid.SampledFrom([]time.Duration{0, sec}).Draw(t, "report interval")
 		s := newSim(ServerConfig{ReportInterval: reports}, ClientConfig{Subscription: checkout, MaxSilences: 2})
+		s.quiet = true
 		hostileLink(t, s)
 		period := rapid.SampledFrom([]time.Duration{4 * ms, 10 * ms, 700 * ms}).Draw(t, "period")
 		for d := time.Duration(0); d < 25*sec; d += period {

@@ -61,6 +61,7 @@ type sim struct {
 	// fate gives the delay of each copy of a PDU that arrives.
 	fate func(p *PDU) []time.Duration
 
+	quiet  bool // keep no transcript
 	lines  []string
 	events []Event
 	result *Result
@@ -150,6 +151,9 @@ func counts(a Account) string {
 }
 
 func (s *sim) log(format string, args ...any) {
+	if s.quiet {
+		return
+	}
 	s.lines = append(s.lines, fmt.Sprintf("%04.1f ", s.now.Sub(epoch).Seconds())+fmt.Sprintf(format, args...))
 }
 

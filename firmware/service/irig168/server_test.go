@@ -45,7 +45,7 @@ func TestMuteClientsCannotKeepANewOneOut(t *testing.T) {
 	})
 	var mutes []net.Conn
 	for n := 2; n <= irig168.MaxSessions; n++ {
-		if mutes = append(mutes, r.mute(ask("M", irig168.DataTelemetry))); n%51 == 0 {
+		if mutes = append(mutes, r.mute(ask("M", irig168.DataTelemetry))); n%15 == 0 {
 			r.awaitStreaming(n)
 		}
 	}

@@ -64,7 +64,7 @@ func Listen(addr netip.AddrPort, failed Failed) (*Socket, error) {
 		err = s.openLane(0, s.bindListener)
 	}
 	if err == nil {
-		err = s.openLane(trunk, func(fd int) error { return join(fd, listenBuffer, sockaddr(s.addr)) })
+		err = s.openLane(trunk, func(fd int) error { return join(fd, sockaddr(s.addr)) })
 	}
 	if err != nil {
 		s.Close()
@@ -83,21 +83,22 @@ func (s *Socket) bindListener(fd int) error {
 		return err
 	}
 	s.addr = netip.AddrPortFrom(s.addr.Addr(), uint16(bound.(*unix.SockaddrInet4).Port))
-	return share(fd, listenBuffer)
+	return share(fd)
 }
 
-// listenBuffer has room for every client calling at once.
-const listenBuffer = 1 << 19
+// readBuffer has room for every client calling at once. A lane needs it too:
+// between its bind and its connect, the kernel gives it other peers' datagrams.
+const readBuffer = 1 << 18
 
-func share(fd, readBuffer int) error {
+func share(fd int) error {
 	return errors.Join(
 		unix.SetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_RCVBUF, readBuffer),
 		unix.SetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_REUSEPORT, 1))
 }
 
 // join binds one more socket to the listener's port.
-func join(fd, readBuffer int, addr *unix.SockaddrInet4) error {
-	if err := share(fd, readBuffer); err != nil {
+func join(fd int, addr *unix.SockaddrInet4) error {
+	if err := share(fd); err != nil {
 		return err
 	}
 	return os.NewSyscallError("bind", unix.Bind(fd, addr))
@@ -109,7 +110,7 @@ func (s *Socket) Open(id uint8, peer netip.AddrPort) error {
 	s.closeLane(int(id))
 	s.lanes[id].local = s.lanes[0].local
 	return s.openLane(int(id), func(fd int) error {
-		if err := join(fd, 2*MaxDatagram, &unix.SockaddrInet4{Port: int(s.addr.Port()), Addr: s.lanes[id].local}); err != nil {
+		if err := join(fd, &unix.SockaddrInet4{Port: int(s.addr.Port()), Addr: s.lanes[id].local}); err != nil {
 			return err
 		}
 		return os.NewSyscallError("connect", unix.Connect(fd, sockaddr(peer)))
@@ -154,6 +155,7 @@ func (s *Socket) Wait() error {
 	if err := s.raw.Read(s.poll); !errors.Is(err, os.ErrDeadlineExceeded) {
 		return err
 	}
+	s.poll(0) // a caller whose deadlines are always past must still hear its peers
 	return nil
 }
 

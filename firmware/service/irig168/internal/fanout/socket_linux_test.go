@@ -159,3 +159,16 @@ func TestTheLoopDoesNotAllocate(t *testing.T) {
 		t.Errorf("%v allocations", n)
 	}
 }
+
+func TestAPastDeadlineDoesNotStarveReading(t *testing.T) {
+	s := listen(t, "127.0.0.1:0")
+	c, _ := call(t, s, "127.0.0.1")
+	c.Write([]byte("still here"))
+	s.SetDeadline(time.Unix(1, 0))
+	for giveUp := time.Now().Add(30 * time.Second); time.Now().Before(giveUp); must(t, s.Wait()) {
+		if _, ok := s.Next(); ok {
+			return
+		}
+	}
+	t.Error("nothing arrived")
+}
