@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"net"
 	"net/netip"
 	"slices"
 	"strconv"
@@ -49,24 +50,37 @@ func (t *mibTarget) devices(a *app, ref string) ([]mibDevice, error) {
 }
 
 func (t *mibTarget) address(a *app) (netip.AddrPort, error) {
-	at := t.At
-	if at == "" && !strings.HasPrefix(a.To, "unix:") {
-		return netip.AddrPort{}, usageError{errors.New("name the board with --at HOST, --antenna ID or --to unix:PATH; over a serial line, use `mib points`")}
-	}
-	if at == "" {
+	node := mibservice.Status{Listen: t.At}
+	if t.At == "" {
+		if !strings.HasPrefix(a.To, "unix:") {
+			return netip.AddrPort{}, usageError{errors.New("name the board with --at HOST, --antenna ID or --to unix:PATH; over a serial line, use `mib points`")}
+		}
 		status, err := call[struct{ MIB mibservice.Status }](a, "status", control.None{})
 		if err != nil {
 			return netip.AddrPort{}, err
 		}
-		if at = status.MIB.Listen; at == "" {
-			return netip.AddrPort{}, errors.New("the node has no MIB service port open: see `fieldctl diag`")
+		if node = status.MIB; node.Listen == "" {
+			return netip.AddrPort{}, errors.New("the node has no MIB service port open: see `fieldctl logs`")
 		}
 	}
-	addr, err := mibAddress("--at", at, mibservice.DefaultServicePort)
+	addr, err := mibAddress("--at", node.Listen, mibservice.DefaultServicePort)
 	if addr.Addr().IsUnspecified() {
-		addr = netip.AddrPortFrom(netip.AddrFrom4([4]byte{127, 0, 0, 1}), addr.Port())
+		addr = netip.AddrPortFrom(mibOwnAddress(node.Interface), addr.Port())
 	}
 	return addr, err
+}
+
+// mibOwnAddress returns where this machine reaches a socket that is tied to one of its interfaces.
+func mibOwnAddress(iface string) netip.Addr {
+	if link, err := net.InterfaceByName(iface); err == nil {
+		addrs, _ := link.Addrs() // with none, loopback is all there is to try
+		for _, a := range addrs {
+			if prefix, err := netip.ParsePrefix(a.String()); err == nil && prefix.Addr().Is4() {
+				return prefix.Addr()
+			}
+		}
+	}
+	return netip.AddrFrom4([4]byte{127, 0, 0, 1})
 }
 
 func (t *mibTarget) ask(a *app, addr netip.AddrPort, ref string) (found []mibDevice, err error) {

@@ -8,16 +8,17 @@ import (
 
 // Status is the service's object in "status".
 type Status struct {
-	Antenna  uint16            `json:"antenna"`
-	Group    string            `json:"group"`
-	Listen   string            `json:"listen"` // the service port; empty while there is no socket
-	Devices  int               `json:"devices"`
-	Points   int               `json:"points"`
-	Records  uint64            `json:"records_sent"`
-	Bytes    uint64            `json:"bytes_sent"`
-	Requests uint64            `json:"requests"`
-	Sets     uint64            `json:"sets"`
-	Problems map[string]uint64 `json:"problems"`
+	Antenna   uint16            `json:"antenna"`
+	Group     string            `json:"group"`
+	Listen    string            `json:"listen"`    // the service port; empty while there is no socket
+	Interface string            `json:"interface"` // the one in use; empty if the routing table decides
+	Devices   int               `json:"devices"`
+	Points    int               `json:"points"`
+	Records   uint64            `json:"records_sent"`
+	Bytes     uint64            `json:"bytes_sent"`
+	Requests  uint64            `json:"requests"`
+	Sets      uint64            `json:"sets"`
+	Problems  map[string]uint64 `json:"problems"`
 }
 
 // Status returns a [Status].
@@ -40,6 +41,7 @@ func (s *Service) status() (status Status, fault error) {
 	defer s.link.mu.Unlock()
 	status.Records, status.Bytes = s.link.records, s.link.bytes
 	if s.link.conn != nil {
+		status.Interface, _, _ = s.chooseInterface()
 		status.Listen = s.link.conn.LocalAddr().String()
 	}
 	return status, s.link.fault

@@ -63,7 +63,7 @@ func (c *catalog) lookup(key Key, from netip.AddrPort, now time.Time) (d *Descri
 		return d, false
 	}
 	s, listed := c.sources[from]
-	if s.due(now) && (listed || len(c.sources) < maxSources) {
+	if s.due(now) && !from.Addr().IsUnspecified() && (listed || len(c.sources) < maxSources) {
 		s.asking, s.since = true, now
 		c.sources[from] = s
 		c.queue <- from // never blocks: a source is queued at most once
