@@ -18,8 +18,9 @@ func (s Selector) Select(text []byte) ([]byte, bool) {
 	if s.Key == "" {
 		return bytes.TrimSpace(text), true
 	}
-	for line := range bytes.Lines(text) {
-		line = bytes.TrimSpace(line)
+	for len(text) > 0 {
+		var line []byte
+		line, text = CutLine(text)
 		if len(line) <= len(s.Key) || string(line[:len(s.Key)]) != s.Key {
 			continue
 		}
@@ -33,6 +34,14 @@ func (s Selector) Select(text []byte) ([]byte, bool) {
 		}
 	}
 	return nil, false
+}
+
+// CutLine cuts text at the first CR or LF, and trims the line of white space.
+func CutLine(text []byte) (line, rest []byte) {
+	if end := bytes.IndexAny(text, "\r\n"); end >= 0 {
+		text, rest = text[:end], text[end+1:]
+	}
+	return bytes.TrimSpace(text), rest
 }
 
 // Next cuts the first field from text. Two separators in a row enclose an empty

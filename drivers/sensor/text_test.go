@@ -6,7 +6,7 @@ import (
 )
 
 func TestSelector(t *testing.T) {
-	const meminfo = "Active(anon):  1 kB\nActive\nActive:   2 kB\r\nname = a b\ncpu 3 4\n"
+	const meminfo = "Active(anon):  1 kB\nActive\nActive:   2 kB\r\nname = a b\rcpu 3 4\n"
 	for _, c := range []struct {
 		Selector
 		text string

@@ -51,8 +51,8 @@ func (s *pointSpec) extract(text []byte, into *sample) (err error) {
 		return fmt.Errorf("no line starts with %q", s.key)
 	}
 	if s.Type == wire.String && s.field == 0 {
-		line, _, _ := bytes.Cut(text, []byte("\n"))
-		return s.take(into, bytes.TrimSpace(line))
+		line, _ := sensor.CutLine(text)
+		return s.take(into, line)
 	}
 	into.numbers = into.numbers[:0]
 	first := max(s.field, 1)

@@ -5,6 +5,7 @@ package mib
 import (
 	"os"
 	"path/filepath"
+	"strings"
 	"testing"
 
 	"github.com/fieldgate/fieldgate/firmware/control"
@@ -61,5 +62,6 @@ func TestScannedConfigRunsAsItIs(t *testing.T) {
 		}
 	}
 	a := started(t, succeed(t, "mib", "scan", "--sysfs", sysfs))
+	rig.Eventually(t, "the first readings", func() bool { return !strings.Contains(a.Ctl("mib", "get"), "empty") })
 	contains(t, a.Ctl("mib", "get"), "lm75 sensor12 2.5 W", "lm75_2 dewar_a 42.123 degC", "high")
 }
