@@ -54,8 +54,7 @@ func (v *server) Ended(x irig168.Session) {
 		v.ended = slices.Delete(v.ended, 0, 1)
 	}
 	v.ended = append(v.ended, v.sessionStatus(x))
-	v.env.Log.Info("session ended", "session", x.ID, "user", x.User, "mission", x.Mission, "ending", x.Ending.String(),
-		"sent", x.Own.Sent.Total, "client_received", x.Peer.Received.Total)
+	v.env.Log.Info("session ended", "session", x.ID, "user", x.User, "mission", x.Mission, "ending", x.Ending.String(), "sent", x.Own.Sent.Total)
 }
 
 func (v *server) NoData(now time.Time, s *irig168.Subscription) irig168.NoDataReason {

@@ -80,8 +80,12 @@ type RejectStatus struct {
 	Detail  string    `json:"detail,omitempty"`
 }
 
-// Status returns the JSON of a [Status].
-func (s *Service) Status() json.RawMessage { return control.JSON(s.status()) }
+// Status returns the JSON of a [Status], with only the latest of the ended sessions.
+func (s *Service) Status() json.RawMessage {
+	st := s.status()
+	st.Ended = st.Ended[max(len(st.Ended)-1, 0):]
+	return control.JSON(st)
+}
 
 func (s *Service) status() Status {
 	st := Status{Missions: []MissionStatus{}, Sessions: []SessionStatus{}, Clients: []ClientStatus{}, Problems: s.problems.Counts()}
