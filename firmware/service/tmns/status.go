@@ -11,6 +11,7 @@ import (
 
 // Status is the service's object in "status".
 type Status struct {
+	Interface  string `json:"interface,omitempty"`
 	Role       string `json:"role,omitempty"`
 	TimeLocked bool   `json:"time_locked"`
 	// Counts and Sent sum up Streams.
@@ -71,7 +72,7 @@ func (s *Service) Status() json.RawMessage { return control.JSON(s.status()) }
 func (s *Service) status() Status {
 	_, unlocked := s.now()
 	st := Status{
-		Role: s.role, TimeLocked: unlocked == 0, SocketDrops: s.sink.Dropped(), UnknownMDIDs: s.ledger.Unknown(time.Time{}),
+		Interface: s.link, Role: s.role, TimeLocked: unlocked == 0, SocketDrops: s.sink.Dropped(), UnknownMDIDs: s.ledger.Unknown(time.Time{}),
 		Streams: []StreamStatus{}, Recorder: s.recorderStatus(), RTSP: s.rtspStatus(), Problems: s.problems.Counts(),
 	}
 	for _, c := range s.ledger.Streams() {
