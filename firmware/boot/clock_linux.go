@@ -5,6 +5,8 @@ import (
 	"path/filepath"
 	"time"
 
+	"golang.org/x/sys/unix"
+
 	"github.com/fieldgate/fieldgate/drivers/clock"
 )
 
@@ -33,14 +35,14 @@ func raiseClock(j *journal) error {
 func lastWrite(dir string) (newest time.Time) {
 	queue := []string{dir}
 	for i := 0; i < len(queue); i++ {
-		info, err := os.Lstat(queue[i])
-		if err != nil {
+		var info unix.Statx_t // os.Lstat's times end in 2038 on 32-bit machines
+		if unix.Statx(unix.AT_FDCWD, queue[i], unix.AT_SYMLINK_NOFOLLOW, unix.STATX_TYPE|unix.STATX_MTIME, &info) != nil {
 			continue
 		}
-		if info.ModTime().After(newest) {
-			newest = info.ModTime()
+		if written := time.Unix(info.Mtime.Sec, int64(info.Mtime.Nsec)); written.After(newest) {
+			newest = written
 		}
-		if info.IsDir() && len(queue) < maxDatedFiles {
+		if info.Mode&unix.S_IFMT == unix.S_IFDIR && len(queue) < maxDatedFiles {
 			entries, _ := os.ReadDir(queue[i]) // what can be read is enough
 			for _, e := range entries[max(0, len(entries)-maxDatedFiles):] {
 				queue = append(queue, filepath.Join(queue[i], e.Name()))

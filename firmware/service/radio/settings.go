@@ -51,6 +51,9 @@ func readRadio(t *config.Table) (o radio.Options, derive bool) {
 
 func readWired(t *config.Table) radio.Options {
 	o, a := readLink(t)
+	if a.word == "auto" {
+		t.Errorf("address", `"auto" is for the radio: write "dhcp" or a static address`)
+	}
 	o.Wired, o.DefaultRoute, o.DHCP = o.Interface == "", true, !a.static.IsValid()
 	o.Gateway = config.Value(t, "gateway", netip.Addr{}, func(s string) (netip.Addr, error) {
 		gateway, err := netip.ParseAddr(strings.TrimSpace(s))

@@ -17,7 +17,6 @@ var toolPackages = map[string]string{
 	"bzip2":                   "bzip2",
 	"dpkg-deb":                "dpkg",
 	"dpkg-query":              "dpkg",
-	"debugfs":                 "e2fsprogs",
 	"e2fsck":                  "e2fsprogs",
 	"make":                    "make",
 	"mcopy":                   "mtools",
