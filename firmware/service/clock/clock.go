@@ -1,4 +1,5 @@
-// Package clock says whether the node's time is trusted, and keeps it by SNTP if asked to.
+// Package clock says whether the node's time is trusted, and keeps it by SNTP or from a source
+// that another service offers.
 package clock
 
 import (
@@ -7,10 +8,12 @@ import (
 	"fmt"
 	"net/netip"
 	"path/filepath"
+	"sync"
 	"time"
 
 	"github.com/fieldgate/fieldgate/drivers/clock"
 	"github.com/fieldgate/fieldgate/drivers/disk"
+	"github.com/fieldgate/fieldgate/firmware/boot"
 	"github.com/fieldgate/fieldgate/firmware/config"
 	"github.com/fieldgate/fieldgate/firmware/control"
 	"github.com/fieldgate/fieldgate/firmware/diag"
@@ -29,6 +32,8 @@ type Status struct {
 	MaxErrorMS int64  `json:"max_error_ms,omitempty"`
 	// SNTPError says why the last SNTP query failed.
 	SNTPError string `json:"sntp_error,omitempty"`
+	// OfferError says why the last time from another service, such as GNSS, was not taken.
+	OfferError string `json:"offer_error,omitempty"`
 }
 
 const (
@@ -44,7 +49,10 @@ type keeper struct {
 	env      *service.Env
 	server   netip.AddrPort
 	interval time.Duration
-	failure  service.Value[string]
+	maySet   bool
+
+	failure, offerFailure service.Value[string]
+	correcting            sync.Mutex
 
 	// Tests replace these, since they must not set the machine's clock.
 	trust func() clock.Trust
@@ -58,6 +66,10 @@ func load(root *config.Table, env *service.Env) service.Service {
 		k.server = t.AddrPort("sntp", netip.AddrPortFrom(netip.Addr{}, sntpPort))
 	}
 	k.interval = t.Duration("interval", time.Hour, firstRetry, 8*time.Hour)
+	// On a laptop or a distribution the clock is someone else's, unless the config says otherwise.
+	if k.maySet = t.Bool("set", boot.IsFirmware() || t.Has("sntp")); !k.maySet && t.Has("sntp") {
+		t.Errorf("set", "is false, so sntp would have no effect: remove one of the two")
+	}
 	return k
 }
 
@@ -93,11 +105,17 @@ func (k *keeper) synchronise(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	if err := k.set("sntp", sample.Offset, sample.MaxError); err != nil {
+	return k.correct("sntp", sample.Offset, sample.MaxError)
+}
+
+func (k *keeper) correct(source string, offset, maxError time.Duration) error {
+	k.correcting.Lock()
+	defer k.correcting.Unlock()
+	if err := k.set(source, offset, maxError); err != nil {
 		return err
 	}
-	if sample.Offset.Abs() >= markAbove {
-		k.env.Log.Info("clock set", "source", "sntp", "by", sample.Offset.Round(time.Millisecond))
+	if offset.Abs() >= markAbove {
+		k.env.Log.Info("clock set", "source", source, "by", offset.Round(time.Millisecond))
 		if err := k.mark(); err != nil {
 			k.env.Log.Warn("the next boot will not know this time", "error", err)
 		}
@@ -116,7 +134,8 @@ func (k *keeper) mark() error {
 func (k *keeper) status() Status {
 	trust := k.trust()
 	failure, _ := k.failure.Get()
-	return Status{time.Now().UTC().Truncate(time.Millisecond), trust.Trusted, trust.Source, trust.MaxError.Milliseconds(), failure}
+	offerFailure, _ := k.offerFailure.Get()
+	return Status{time.Now().UTC().Truncate(time.Millisecond), trust.Trusted, trust.Source, trust.MaxError.Milliseconds(), failure, offerFailure}
 }
 
 func (k *keeper) Status() json.RawMessage { return control.JSON(k.status()) }
@@ -131,8 +150,11 @@ func (k *keeper) Checks() []diag.Check {
 	case s.SNTPError != "":
 		c.Detail += ": " + s.SNTPError
 		c.Advice = fmt.Sprintf("Check that %s is in reach and serves the time.", k.server)
+	case s.OfferError != "":
+		c.Detail += ": " + s.OfferError
+		c.Advice = "Check the receiver's date. On a distribution, set clock.set = true and give the gateway CAP_SYS_TIME."
 	default:
-		c.Advice = "Timestamps may be wrong. Name a time server with clock.sntp."
+		c.Advice = "Timestamps may be wrong. Attach a GNSS receiver, or name a time server with clock.sntp."
 	}
 	return []diag.Check{c}
 }
