@@ -36,6 +36,15 @@ type Options struct {
 	// DefaultRoute adds a default route by way of Gateway, or of the router that DHCP names.
 	DefaultRoute bool
 	Gateway      netip.Addr
+
+	// Silence blocks all sending on a link with an Address or DHCP while it is on. Default: never.
+	Silence Switch
+}
+
+// A Switch is a setting that changes while the link is up.
+type Switch interface {
+	// Get returns the setting, and a channel that is closed at its next change.
+	Get() (on bool, changed <-chan struct{})
 }
 
 func (o Options) managed() bool { return o.DHCP || o.Address.IsValid() }
@@ -72,6 +81,9 @@ type Status struct {
 	Address   netip.Prefix `json:"address,omitzero"`
 	// DuplicateMAC is that of another host that has the address.
 	DuplicateMAC string `json:"duplicate_mac,omitempty"`
+
+	// Silent says that all sending is blocked.
+	Silent bool `json:"silent,omitempty"`
 
 	// Plugs counts the times that the USB radio or the interface appeared, and Resets the times that it was reset.
 	Plugs  int `json:"plugs"`

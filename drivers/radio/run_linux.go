@@ -36,6 +36,10 @@ func run(ctx context.Context, o Options, bus usbBus, plugged <-chan struct{}, re
 		plugged = devices.changed
 	}
 	for {
+		var silenceChanged <-chan struct{}
+		if o.Silence != nil {
+			k.silent, silenceChanged = o.Silence.Get()
+		}
 		report(k.step())
 		var due <-chan time.Time
 		if !k.due.IsZero() {
@@ -47,6 +51,7 @@ func run(ctx context.Context, o Options, bus usbBus, plugged <-chan struct{}, re
 		case <-plugged:
 			k.finder.scanned = false
 		case <-links.changed:
+		case <-silenceChanged:
 		case <-k.wake:
 		case <-due:
 		}
@@ -61,11 +66,13 @@ type keeper struct {
 	due    time.Time // when to step without an event; zero for never
 	finder usbFinder
 	resets resetPolicy
+	silent bool
 
 	interfaces int // how many have been found
 	index      int // the interface that the fields below are about
 	found      time.Time
 	bringUp    time.Duration
+	gagged     *bool    // nil until it has been set either way
 	session    *session // nil without a carrier
 }
 
@@ -109,11 +116,15 @@ func (k *keeper) advance(s *Status) error {
 	attrs := link.Attrs()
 	if attrs.Index != k.index {
 		k.release()
-		k.index, k.found, k.bringUp = attrs.Index, time.Now(), 0
+		k.index, k.found, k.bringUp, k.gagged = attrs.Index, time.Now(), 0, nil
 		k.interfaces++
 	}
 	s.State = NoCarrier
 	s.Interface, s.Index, s.MAC, s.MTU = attrs.Name, attrs.Index, attrs.HardwareAddr.String(), attrs.MTU
+	if err := k.keepSilence(); err != nil {
+		return err
+	}
+	s.Silent = k.silent && k.managed()
 	if link, err = k.prepare(link); err != nil {
 		return err
 	}

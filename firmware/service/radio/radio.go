@@ -88,9 +88,10 @@ type radioService struct {
 	derive bool // the address comes from the JDSS source
 }
 
-// A source is a service that has a place on the JDSS net.
-type source interface {
+// A gateway is what the radio follows of the JDSS service.
+type gateway interface {
 	Source() (country uint16, system uint8)
+	Silence() *service.Value[bool]
 }
 
 func loadRadio(root *config.Table, env *service.Env) service.Service {
@@ -101,12 +102,12 @@ func loadRadio(root *config.Table, env *service.Env) service.Service {
 
 func (r *radioService) Run(ctx context.Context) error {
 	o := r.options
-	if r.derive {
-		if jdss, ok := r.env.Find("jdss").(source); ok {
+	if jdss, ok := r.env.Find("jdss").(gateway); ok {
+		if o.Silence = jdss.Silence(); r.derive {
 			o.Address = radio.DeriveAddress(jdss.Source())
-		} else {
-			o.DHCP = true
 		}
+	} else if r.derive {
+		o.DHCP = true
 	}
 	return r.run(ctx, o, func(s Status) {
 		r.env.Radio.Set(service.Link{Up: s.State == radio.Up, Name: s.Interface, Index: s.Index, MTU: s.MTU, Addr: s.Address.Addr()})
