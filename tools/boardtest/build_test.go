@@ -1,0 +1,55 @@
+//go:build board && linux
+
+package boardtest
+
+import (
+	"bytes"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/fieldgate/fieldgate/firmware/card"
+	"github.com/fieldgate/fieldgate/tools/internal/cross"
+	"github.com/fieldgate/fieldgate/tools/internal/debian"
+	"github.com/fieldgate/fieldgate/tools/internal/image"
+)
+
+func TestStackAsARMCode(t *testing.T) {
+	t.Parallel()
+	emulator, err := debian.Tool("qemu-arm")
+	must(t, err)
+	out, err := debian.Run(workshop.Root, cross.ARMv7.GoEnv(), "go", "test", "-vet=off", "-timeout=45m", "-exec", emulator, "./stack/...")
+	must(t, err)
+	if !strings.Contains(out, "ok  \t") {
+		t.Error("no test ran")
+	}
+	t.Log("\n" + out)
+}
+
+func TestEveryImageBuildsToTheSameBytesTwice(t *testing.T) {
+	t.Parallel()
+	for _, board := range image.Boards(workshop.Root) {
+		first, err := os.ReadFile(workshop.Stock(t, board).Path)
+		must(t, err)
+		path := filepath.Join(t.TempDir(), "again.img")
+		spec := workshop.Spec(t, board)
+		must(t, spec.Write(path))
+		must(t, cross.ARMv7.CheckBudget(spec.Firmware))
+		second, err := os.ReadFile(path)
+		must(t, err)
+		if !bytes.Equal(first, second) {
+			t.Errorf("two builds for %s differ", board)
+		}
+		if header, err := card.ReadHeader(bytes.NewReader(first), card.SlotA); err != nil || header.Board != board {
+			t.Errorf("slot a of %s holds %+v, %v", board, header, err)
+		}
+		notices, err := debian.Run("", nil, "mcopy", "-i", path+"@@4M", "::NOTICES.TXT", "-")
+		must(t, err)
+		for _, text := range []string{"LESSER GENERAL PUBLIC LICENSE", "GNU GENERAL PUBLIC LICENSE", "== linux-image-", "== u-boot-", "== github.com/google/gousb", "LIBUSB="} {
+			if !strings.Contains(notices, text) {
+				t.Errorf("the notices of %s lack %q", board, text)
+			}
+		}
+	}
+}

@@ -1,0 +1,84 @@
+// Package board tests, as processes on this machine, what a board does without needing its hardware.
+package board
+
+import (
+	"encoding/json"
+	"io"
+	"net"
+	"os"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/fieldgate/fieldgate/boards"
+	"github.com/fieldgate/fieldgate/firmware/control"
+	"github.com/fieldgate/fieldgate/firmware/diag"
+	"github.com/fieldgate/fieldgate/firmware/node"
+	"github.com/fieldgate/fieldgate/tools/internal/qemu"
+	"github.com/fieldgate/fieldgate/tools/internal/rig"
+)
+
+func TestMain(m *testing.M) { rig.Main(m) }
+
+const loopback = "[radio]\ninterface = \"lo\"\n"
+
+func TestStatusOverASerialPort(t *testing.T) {
+	boardEnd, boardPort := qemu.NewTerminal(t)
+	laptopEnd, laptopPort := qemu.NewTerminal(t)
+	go io.Copy(laptopEnd, io.MultiReader(strings.NewReader("U-Boot\r\n\x00\xff~1B{\"v\":1}\n"), boardEnd))
+	go io.Copy(boardEnd, laptopEnd)
+	waiting := rig.Background(t, "--to", "serial:"+laptopPort, "status", "--json")
+	rig.Start(t, "alpha", loopback+"[console]\nport = \""+boardPort+"\"\n")
+	var status qemu.Status
+	if r := waiting.Wait(); json.Unmarshal([]byte(r.Stdout), &status) != nil || status.Node.Name != "alpha" {
+		t.Errorf("%+v", r)
+	}
+}
+
+func TestABadSerialTargetSaysWhy(t *testing.T) {
+	for target, status := range map[string]int{"serial:": 2, "serial:" + os.DevNull + "@fast": 2, "serial:" + t.TempDir() + "/none": 1} {
+		if r := rig.Fieldctl(t, "", "--to", target, "status"); r.Status != status || r.Stderr == "" {
+			t.Errorf("%s: %+v", target, r)
+		}
+	}
+}
+
+func TestAMissingInterfaceIsADiagnosisAndNoFailure(t *testing.T) {
+	n := rig.Start(t, "alpha", "[radio]\ninterface = \"nosuchradio0\"\n")
+	rig.Eventually(t, "radio.present fails", func() bool {
+		verdicts := map[string]diag.Check{}
+		for _, c := range rig.Call[node.Report](n, "diag", control.None{}).Checks {
+			verdicts[c.Name] = c
+		}
+		present := verdicts["radio.present"]
+		return present.Verdict == diag.Fail && strings.Contains(present.Detail, "nosuchradio0") && verdicts["radio.service"].Verdict == diag.Pass
+	})
+}
+
+func TestTheGatewayBeatsForSystemd(t *testing.T) {
+	socket, err := net.ListenUnixgram("unixgram", &net.UnixAddr{Name: rig.Dir(t) + "/notify"})
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer socket.Close()
+	t.Setenv("NOTIFY_SOCKET", socket.LocalAddr().String())
+	t.Setenv("WATCHDOG_USEC", "400000")
+	rig.Start(t, "alpha", loopback)
+	socket.SetReadDeadline(time.Now().Add(rig.Patience))
+	for _, want := range []string{"READY=1", "WATCHDOG=1"} {
+		message := make([]byte, 64)
+		if n, err := socket.Read(message); err != nil || string(message[:n]) != want {
+			t.Fatalf("got %q, %v; want %s", message, err, want)
+		}
+	}
+}
+
+func TestEveryRoleIsAValidConfig(t *testing.T) {
+	for _, role := range boards.Roles() {
+		preset, _ := boards.Role(role)
+		path := rig.WriteFile(t, t.TempDir(), role+".toml", string(boards.Personalize(preset, []byte("serial"))))
+		if r := rig.Fieldctl(t, "", "config", "check", path); r.Status != 0 {
+			t.Errorf("%s: %s%s", role, r.Stdout, r.Stderr)
+		}
+	}
+}
