@@ -11,6 +11,7 @@ import (
 	"github.com/fieldgate/fieldgate/firmware/diag"
 	"github.com/fieldgate/fieldgate/firmware/service"
 	"github.com/fieldgate/fieldgate/firmware/service/mib"
+	"github.com/fieldgate/fieldgate/firmware/upload"
 )
 
 // Hello is the result of the call "hello".
@@ -38,6 +39,7 @@ func (n *Node) addCalls() {
 	control.Handle(&n.mux, "status", n.status)
 	control.Handle(&n.mux, "diag", n.diag)
 	control.HandleStream(&n.mux, "logs", n.history.stream)
+	upload.In(n.settings.stateDir).Calls(&n.mux)
 	control.Handle(&n.mux, "sensors", mib.Sensors) // a board is scanned before it has a [mib] table
 	for _, u := range n.units {
 		u.service.Calls(&n.mux)
