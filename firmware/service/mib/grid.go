@@ -9,6 +9,9 @@ import (
 // clock goes unnoticed. Timers follow the monotonic clock.
 const recheckClock = 30 * time.Second
 
+// maxLate is how long after its tick a reading may still bear the tick's time.
+const maxLate = 5 * time.Second
+
 // A wallClock tells the time of day. Unlike the monotonic clock, it can step.
 type wallClock func() time.Time
 
@@ -40,11 +43,11 @@ func (g *grid) next() time.Time {
 
 // sleepUntil waits for an instant at or before the current tick. It reports false
 // if ctx ends, or if the tick must be given up because the clock stepped or the
-// process stalled by more than a period.
+// process stalled by more than a period or maxLate.
 func (g *grid) sleepUntil(ctx context.Context, instant time.Time) bool {
 	for ctx.Err() == nil {
 		now := g.clock()
-		if ahead := g.last.Sub(now); ahead > 2*g.period || ahead <= -g.period {
+		if ahead := g.last.Sub(now); ahead > 2*g.period || ahead <= -min(g.period, maxLate) {
 			g.last = time.Time{}
 			return false
 		}

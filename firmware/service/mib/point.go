@@ -59,7 +59,6 @@ func newPoint(spec *pointSpec, failed func(error)) *point {
 func (p *point) store(began time.Time, s *sample, err error) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	p.reads++
 	if began.Before(p.tried) {
 		return
 	}

@@ -6,6 +6,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"sync"
 	"sync/atomic"
 	"testing"
 	"testing/synctest"
@@ -159,5 +160,46 @@ func TestTotalPowerIsAnIntervalAndItsReadings(t *testing.T) {
 		}
 		wantNext(t, sub, "[0.25,1,2,3,4]:ok")
 		wantNext(t, sub, `[0.25,5,"NaN",7,8]:high`)
+	})
+}
+
+// Both schedules of a point ask for it at once, and one may find the other's reading under way.
+func TestASharedReadingIsFreshForBothPeriods(t *testing.T) {
+	b := newBench(t, withPoints("", `id = 1, name = "a", file = "f", periods = { screen = "1s", archive = "1m" }`))
+	b.put("f", "1")
+	p := b.list()[0].points[0]
+	for range 300 {
+		p.claim()
+		var reader sync.WaitGroup
+		reader.Go(func() { p.sampleClaimed(time.Time{}) })
+		var joined uint64
+		for {
+			claimed, reads := p.claim()
+			if claimed {
+				break
+			}
+			joined = reads
+		}
+		reader.Wait()
+		if p.reading = false; p.reads <= joined {
+			t.Fatal("a schedule that joined the reading would never see it finish")
+		}
+	}
+}
+
+func TestARecordNeverBearsATickLongPast(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		b := newBench(t, withPoints("", `id = 1, name = "a", period = "1m"`))
+		var offset atomic.Int64
+		clock := func() time.Time { return time.Now().Add(time.Duration(offset.Load())) }
+		sub := b.Subscribe(8)
+		b.start(func(ctx context.Context) error {
+			return b.list()[0].run(ctx, output{clock: clock, send: b.subscribers.publish, skipped: func() {}})
+		})
+		time.Sleep(50 * time.Second)
+		offset.Store(int64(40 * time.Second))
+		if when, _ := next(t, sub).Time.Time(); clock().Sub(when).Abs() > time.Millisecond {
+			t.Errorf("a record of %v was sampled at %v", when, clock())
+		}
 	})
 }

@@ -111,7 +111,7 @@ func (p *point) sampleClaimed(tick time.Time) {
 		}
 		p.series.add(tick, value)
 	}
-	p.reading = false
+	p.reading, p.reads = false, p.reads+1 // together: whoever found the claim taken waits for this count
 	p.mu.Unlock()
 	p.notify()
 }
