@@ -26,6 +26,7 @@ type Table struct {
 // A streamKey tells apart the records that replace each other.
 type streamKey struct {
 	antenna, device uint16
+	attention       mib.Attention
 	points          uint64 // a hash of the IDs
 }
 
@@ -44,11 +45,13 @@ type Row struct {
 	Values      mib.Cursor
 	At          time.Time // when it arrived
 	Description *Description
+
+	alsoHeard uint8 // a bit for the attention of each older record of the point
 }
 
 // Put implements Sink. It allocates only for a record unlike any before.
 func (t *Table) Put(h *Heard) error {
-	key := streamKey{antenna: h.Antenna, device: h.Device}
+	key := streamKey{antenna: h.Antenna, device: h.Device, attention: h.Attention}
 	for points := h.Points(); points.Len() > 0; {
 		id, _, _ := points.Next().Point()
 		key.points = (key.points + uint64(id) + 1) * 0x9e3779b97f4a7c15
@@ -124,21 +127,28 @@ func deviceRows(newestFirst []Heard) []Row {
 		for points := h.Points(); h.Revision == latest.Revision && points.Len() > 0; {
 			p := points.Next()
 			id, status, _ := p.Point()
-			rows = append(rows, Row{h.Header, id, status, p.Elements(), h.At, latest.Description})
+			rows = append(rows, Row{h.Header, id, status, p.Elements(), h.At, latest.Description, 0})
 		}
 	}
 	slices.SortStableFunc(rows, func(a, b Row) int { return cmp.Compare(a.ID, b.ID) })
+	for i := len(rows) - 1; i > 0; i-- {
+		if older := &rows[i]; older.ID == rows[i-1].ID {
+			rows[i-1].alsoHeard |= older.alsoHeard | 1<<older.Attention
+		}
+	}
 	return slices.CompactFunc(rows, func(a, b Row) bool { return a.ID == b.ID })
 }
 
-// Overdue reports whether the point has missed three of its records in a row, or,
-// with no description to say how often they come, has been silent for 5 minutes.
+// Overdue reports whether the point has missed three of its most frequent records in a
+// row, or, with no description to say how often they come, has been silent for 5 minutes.
 func (r *Row) Overdue(now time.Time) bool {
-	limit := 300.0
+	silence, described := now.Sub(r.At).Seconds(), false
 	for _, rate := range r.Description.Point(r.ID).Rates {
-		if rate.Attention == r.Attention {
-			limit = 3*rate.Period + 1
+		if rate.Attention == r.Attention || r.alsoHeard&(1<<rate.Attention) != 0 {
+			if described = true; silence > 3*rate.Period+1 {
+				return true
+			}
 		}
 	}
-	return now.Sub(r.At).Seconds() > limit
+	return !described && silence > 300
 }

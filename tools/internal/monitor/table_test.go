@@ -77,3 +77,18 @@ func TestOverdueFollowsThePointsPeriod(t *testing.T) {
 		t.Error("overdue at the wrong time")
 	}
 }
+
+func TestARareRecordDoesNotHideThatFrequentOnesStopped(t *testing.T) {
+	d := &Description{Points: []port.Point{{ID: 1, Rates: []port.Rate{{Attention: mib.Screen, Period: 1}, {Attention: mib.Archive, Period: 60}}}}}
+	for want, attentions := range map[bool][]mib.Attention{true: {mib.Screen, mib.Archive}, false: {mib.Archive}} {
+		var table Table
+		for _, attention := range attentions {
+			h := heard(mib.Header{Attention: attention}, doubles(1, 1))
+			h.Description = d
+			table.Put(h)
+		}
+		if rows := table.Rows(); len(rows) != 1 || rows[0].Overdue(noon.Add(10*time.Second)) != want {
+			t.Errorf("with %v heard, overdue is not %v", attentions, want)
+		}
+	}
+}
