@@ -35,7 +35,8 @@ type File struct {
 
 	points int
 	first  time.Time
-	end    int64 // where the next point goes
+	end    int64  // where the next point goes
+	ending string // what follows end
 }
 
 // Create opens path. What it holds is replaced only when the first point comes.
@@ -55,17 +56,24 @@ func (f *File) Add(t time.Time, at geo.Geodetic, marking string) error {
 		point, separator = "["+point+"]", ",\n"
 	}
 	body, tail := separator+point, ""
-	if f.points++; f.points == 1 {
+	if f.points == 0 {
 		f.first, body = t, f.head(marking)+point
 		tail = separator + point // a line needs two ends
 	}
-	text := body + tail + f.foot(t)
+	ending := tail + f.foot(t)
+	if err := f.replaceEnding(body + ending); err != nil {
+		f.replaceEnding(f.ending) // needs no new room, so a full disk costs only this point
+		return err
+	}
+	f.points, f.end, f.ending = f.points+1, f.end+int64(len(body)), ending
+	return nil
+}
+
+func (f *File) replaceEnding(text string) error {
 	if _, err := f.file.WriteAt([]byte(text), f.end); err != nil {
 		return err
 	}
-	size := f.end + int64(len(text))
-	f.end += int64(len(body))
-	return f.file.Truncate(size)
+	return f.file.Truncate(f.end + int64(len(text)))
 }
 
 func (f *File) head(marking string) string {
