@@ -14,13 +14,16 @@ type timeForm uint8
 const (
 	asSeconds timeForm = iota
 	asClock
+	asTimeOfYear
 	asDate
 )
+
+const twelveHours = "3:04:05 PM"
 
 var errNotTime = errors.New("is not a time: use seconds, hh:mm:ss.fff or YYYY-MM-DD hh:mm:ss.fff")
 
 // parseTime returns a time since any fixed moment, to the microsecond: only differences matter.
-func parseTime(cell string, mark decimalMark, scale float64) (time.Duration, timeForm, error) {
+func parseTime(cell string, mark decimalMark, dates *calendar, scale float64) (time.Duration, timeForm, error) {
 	if !strings.Contains(cell, ":") {
 		f, err := mark.parse(cell)
 		if err == errNotNumber || math.Abs(f*scale) > 4e9 {
@@ -28,17 +31,26 @@ func parseTime(cell string, mark decimalMark, scale float64) (time.Duration, tim
 		}
 		return fromSeconds(f * scale), asSeconds, err
 	}
-	cell = strings.Replace(cell, ",", ".", 1)
+	cell = strings.ReplaceAll(strings.Replace(cell, ",", ".", 1), "\u202f", " ")
 	if d, ok := parseClock(cell); ok {
 		return d, asClock, nil
 	}
-	cell = strings.Replace(strings.ReplaceAll(strings.TrimSuffix(cell, " UTC"), "/", "-"), " ", "T", 1)
-	for _, layout := range []string{time.RFC3339, "2006-01-02T15:04:05", "2006-01-02T15:04:05Z0700"} {
-		if t, err := time.Parse(layout, cell); err == nil && t.Year() >= 1900 && t.Year() < 2100 {
-			return t.Sub(time.Unix(0, 0)), asDate, nil
-		}
+	if t, err := time.Parse(twelveHours, cell); err == nil {
+		return t.Sub(t.Truncate(24 * time.Hour)), asClock, nil
 	}
-	return 0, asDate, errNotTime
+	if d, ok := parseTimeOfYear(cell); ok {
+		return d, asTimeOfYear, nil
+	}
+	t, err := dates.parse(cell)
+	return t.Sub(time.Unix(0, 0)), asDate, err
+}
+
+// parseTimeOfYear reads ddd:hh:mm:ss[.f], as IRIG time codes give it.
+func parseTimeOfYear(cell string) (time.Duration, bool) {
+	day, clock, _ := strings.Cut(cell, ":")
+	days, err := strconv.ParseUint(day, 10, 16)
+	d, ok := parseClock(clock)
+	return time.Duration(days)*24*time.Hour + d, ok && err == nil && days <= 366 && d < 24*time.Hour && strings.Count(clock, ":") == 2
 }
 
 // parseClock reads h:mm:ss[.f], and the mm:ss.f that spreadsheets make of it.

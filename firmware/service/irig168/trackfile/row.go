@@ -17,19 +17,21 @@ type rowReader struct {
 	*table
 	frame  geo.Frame
 	mark   decimalMark
+	dates  calendar
 	form   timeForm
 	latest []time.Duration // of each track
 	file   File
 }
 
-// survey counts the rows and learns the decimal mark from all of them.
+// survey counts the rows and learns the decimal mark and the order of dates from all of them.
 func (r *rowReader) survey() (rows int, err error) {
 	numeric := slices.Concat([]string{"time"}, r.layout.position[:], r.layout.velocity[:])
 	commas := false
 	err = r.each(func(cells []string) error {
-		if rows++; rows > MaxPoints {
+		if rows++; rows > maxPoints {
 			return errors.New("more than 100000 rows: thin them out, or push the samples instead")
 		}
+		r.dates.see(r.cell(cells, "time"))
 		for _, name := range numeric {
 			cell := r.cell(cells, name)
 			commas = commas || strings.Contains(cell, ",")
@@ -75,7 +77,7 @@ func (r *rowReader) read(cells []string) (err error) {
 
 func (r *rowReader) readTime(cells []string, p *Point) error {
 	cell := r.cell(cells, "time")
-	at, form, err := parseTime(cell, r.mark, r.columns["time"].scale)
+	at, form, err := parseTime(cell, r.mark, &r.dates, r.columns["time"].scale)
 	if err != nil {
 		return fmt.Errorf("time %.40q %w", cell, err)
 	}
@@ -106,13 +108,16 @@ func (r *rowReader) track(id string) (index int, isNew bool, err error) {
 	if !utf8.ValidString(id) {
 		return 0, false, fmt.Errorf("track %.40q is in a legacy code page: save the file as UTF-8", id)
 	}
+	if strings.ContainsFunc(id, func(c rune) bool { return c >= 0x300 && c <= 0x36f }) {
+		return 0, false, fmt.Errorf("track %+.40q has its accent as a separate character, so it would not match the same name typed: retype it", id)
+	}
 	if err := irig168.CheckText(id); err != nil {
 		return 0, false, fmt.Errorf("track %.40q: %w", id, err)
 	}
 	if i := slices.IndexFunc(r.file.Tracks, func(s string) bool { return strings.EqualFold(s, id) }); i >= 0 {
 		return 0, false, fmt.Errorf("track %.40q differs from %.40q only in letter case: spell it one way", id, r.file.Tracks[i])
 	}
-	if len(r.file.Tracks) == MaxTracks {
+	if len(r.file.Tracks) == maxTracks {
 		return 0, false, errors.New("more than 1024 tracks: if the track column holds a heading, rename it")
 	}
 	r.file.Tracks, r.latest = append(r.file.Tracks, strings.Clone(id)), append(r.latest, 0)

@@ -21,9 +21,9 @@ import (
 
 // Limits of one file.
 const (
-	MaxSize   = 8 << 20 // bytes
-	MaxPoints = 100_000
-	MaxTracks = 1024
+	maxSize   = 8 << 20 // bytes
+	maxPoints = 100_000
+	maxTracks = 1024
 )
 
 // A File is the trajectory of one object or of several.
@@ -48,7 +48,7 @@ func Load(path string, frame geo.Frame) (*File, error) {
 		return nil, err
 	}
 	defer f.Close()
-	data, err := io.ReadAll(io.LimitReader(f, MaxSize+1))
+	data, err := io.ReadAll(io.LimitReader(f, maxSize+1))
 	if err != nil {
 		return nil, err
 	}
@@ -64,7 +64,7 @@ func Load(path string, frame geo.Frame) (*File, error) {
 // Read reads a file's contents. Columns x, y and z are taken to be in frame, and the others
 // are converted to it. With no velocity columns, velocity follows from the positions.
 func Read(data []byte, frame geo.Frame) (*File, error) {
-	if len(data) > MaxSize {
+	if len(data) > maxSize {
 		return nil, errors.New("larger than 8 MiB: thin it out, or push its samples instead")
 	}
 	text, err := textenc.Decode(data)

@@ -18,6 +18,11 @@ const clean = "time,x,y,z\n0,1000.5,-2,0\n0.5,1010.5,-2,304.8\n"
 
 var closeEnough = cmpopts.EquateApprox(0, 1e-6)
 
+// at returns the clean file with other times.
+func at(first, second string) string {
+	return strings.NewReplacer("\n0,", "\n"+first+",", "\n0.5,", "\n"+second+",").Replace(clean)
+}
+
 func utf16LE(s string) string {
 	var b []byte
 	for _, u := range utf16.Encode([]rune("\ufeff" + s)) {
@@ -42,6 +47,13 @@ func TestSpreadsheetFormsReadAsTheCleanFile(t *testing.T) {
 		"title and gaps": "Shot 7 \"B\", caf\xe9,,\n,,,\n" + clean + ",,,\n\n",
 		"order and case": "Note, Z (ft) ,Y,X_m,TIME [ms],\na,0,-2,\"1,000.5\",7000,\nb,1000,-2,1.0105E+03,7500,\n",
 		"clock":          "time,x,y,z\n9:59:59.75,1000.5,-2,0\n10:00:00.25,1010.5,-2,304.8\n",
+		"IRIG time":      at("352:23:59:59.75", "353:00:00:00.25"),
+		"AM and PM":      at("11:59:59.75 AM", "12:00:00.25 PM"),
+		"German dates":   at("1.2.2026 23:59:59.75", "02.02.2026 00:00:00.25"),
+		"British dates":  at("12/01/2026 23:59:59.75", "13/01/2026 00:00:00.25"),
+		"US dates":       at("1/12/2026 11:59:59.75 PM", "1/13/2026 12:00:00.25 AM"),
+		"one date":       at("01/02/2026 10:00:00", "01/02/2026 10:00:00.5"),
+		"month names":    at("31 Jan 2026 23:59:59.75", "1-Feb-2026 0:00:00.25"),
 		"dates":          "time,x,y,z\n2026-12-31 23:59:59.5,1000.5,-2,0\n2027-01-01T01:00:00+01:00,1010.5,-2,304.8\n",
 	} {
 		got, err := Read([]byte(text), geo.Frame{})
@@ -76,28 +88,31 @@ func TestTracksAreInterleavedByTime(t *testing.T) {
 
 func TestRefusalsGiveLineAndCause(t *testing.T) {
 	for text, want := range map[string]string{
-		"":                                              ":1: no header row",
-		"time,x,y,z\n":                                  ":1: no rows",
-		"title\ntime,lat,lon\n0,1,2":                    ":2: position needs",
-		"time,x,y,z,vx\n":                               ":1: velocity needs all",
-		"time,t,x,y,z\n":                                "both give time",
-		"time,lat,lon,alt (MSL)\n":                      "unknown unit",
-		clean + "1,5,1,2,3":                             ":4: 5 cells under 4",
-		clean + "1,1,2":                                 ":4: z is empty",
-		clean + "1,NaN,2,3":                             `:4: x "NaN" is not a number`,
-		clean + "0.5,1,2,3":                             ":4: time \"0.5\" is not after",
-		clean + "0:00:01,1,2,3":                         ":4: time \"0:00:01\" is written differently",
-		clean + "1,\"1,2,3":                             ":4: extraneous or missing",
-		"time;x;y;z\n0;1,5;2.5;3":                       ":2: y \"2.5\" has the decimal mark",
-		"time;x;y;z\n0;1.234;2;3":                       ":2: x \"1.234\" could be a decimal or thousands",
-		"time,x,y,z\n01/02/2026 10:00,1,2,3":            ":2: time \"01/02/2026 10:00\" is not a time",
-		"time,x,y,z\n10:15,1,2,3":                       "is not a time",
-		"time,lat,lon,h\n0,-106,33,0":                   ":2: lat -106, lon 33 is not on the earth",
-		"time,x,y,z,quality\n0,1,2,3,256":               ":2: quality",
-		"time,x,y,z,track\n0,1,2,3,":                    ":2: track is empty",
-		"t,x,y,z\n46374.41667,1,2,3\n46374.41668,1,2,3": ":3: time \"46374.41668\" is under a millisecond",
-		"t,x,y,z,track\n0,1,2,3,a\n1,1,2,3,A":           ":3: track \"A\" differs",
-		strings.Repeat("x", MaxSize+1):                  "larger than 8 MiB",
+		"":                                   ":1: no header row",
+		"time,x,y,z\n":                       ":1: no rows",
+		"title\ntime,lat,lon\n0,1,2":         ":2: position needs",
+		"time,x,y,z,vx\n":                    ":1: velocity needs all",
+		"time,t,x,y,z\n":                     "both give time",
+		"time,lat,lon,alt (MSL)\n":           "unknown unit",
+		clean + "1,5,1,2,3":                  ":4: 5 cells under 4",
+		clean + "1,1,2":                      ":4: z is empty",
+		clean + "1,NaN,2,3":                  `:4: x "NaN" is not a number`,
+		clean + "0.5,1,2,3":                  ":4: time \"0.5\" is not after",
+		clean + "0:00:01,1,2,3":              ":4: time \"0:00:01\" is written differently",
+		clean + "1,\"1,2,3":                  ":4: extraneous or missing",
+		"time;x;y;z\n0;1,5;2.5;3":            ":2: y \"2.5\" has the decimal mark",
+		"time;x;y;z\n0;1.234;2;3":            ":2: x \"1.234\" could be a decimal or thousands",
+		"time,x,y,z\n01/02/2026 10:00,1,2,3": ":2: time \"01/02/2026 10:00\" is not a time",
+		at("01/02/2026 23:59:59", "02/02/2026 00:00:00"): `:2: time "01/02/2026 23:59:59" could have the day or the month first`,
+		at("13/02/2026 23:59:59", "02/14/2026 00:00:00"): "could have the day or the month first",
+		"t,x,y,z,track\n0,1,2,3,\u00e9\n1,1,2,3,e\u0301": `:3: track "e\u0301" has its accent`,
+		"time,x,y,z\n10:15,1,2,3":                        "is not a time",
+		"time,lat,lon,h\n0,-106,33,0":                    ":2: lat -106, lon 33 is not on the earth",
+		"time,x,y,z,quality\n0,1,2,3,256":                ":2: quality",
+		"time,x,y,z,track\n0,1,2,3,":                     ":2: track is empty",
+		"t,x,y,z\n46374.41667,1,2,3\n46374.41668,1,2,3":  ":3: time \"46374.41668\" is under a millisecond",
+		"t,x,y,z,track\n0,1,2,3,a\n1,1,2,3,A":            ":3: track \"A\" differs",
+		strings.Repeat("x", maxSize+1):                   "larger than 8 MiB",
 	} {
 		path := filepath.Join(t.TempDir(), "shot.csv")
 		os.WriteFile(path, []byte(text), 0o600)
