@@ -3,6 +3,7 @@ package irig168
 import (
 	"errors"
 	"fmt"
+	"math"
 	"strings"
 	"time"
 
@@ -76,9 +77,9 @@ func frameParameters(f geo.Frame) pvl.Module {
 	}
 }
 
-// ReadFrame returns the real-time coordinate system that a TSPI Accept's parameters define.
+// readFrame returns the real-time coordinate system that a TSPI Accept's parameters define.
 // Units other than the standard's metres and radians are an error.
-func ReadFrame(m pvl.Module) (geo.Frame, error) {
+func readFrame(m pvl.Module) (geo.Frame, error) {
 	name := ParamOrigin
 	if _, misspelt := m.Lookup(paramOriginMisspelt); misspelt {
 		name = paramOriginMisspelt
@@ -100,7 +101,7 @@ func readTriple(m pvl.Module, name string, units ...string) (geo.Vector, error) 
 	ok := v.Kind == pvl.Sequence && len(v.Items) == len(n) && hasUnits(v, units)
 	for i := 0; ok && i < len(n); i++ {
 		n[i], ok = v.Items[i].Float()
-		ok = ok && hasUnits(v.Items[i], units)
+		ok = ok && math.Abs(n[i]) < largestSingle && hasUnits(v.Items[i], units)
 	}
 	if !ok {
 		return geo.Vector{}, fmt.Errorf("%s is missing, or is not a sequence of three numbers in %s", name, units[2])

@@ -17,10 +17,11 @@ func TestReadFrame(t *testing.T) {
 		"RTOrigin=(1,2) RTOrientation=(0,.5,0)":                  "RTOrigin is missing",
 		"RTOrigin=(1,2,3) <km> RTOrientation=(0,.5,0)":           "in meters",
 		"RTOrigin=(1,2,3) RTOrientation=(0,30 <deg>,0)":          "in radians",
+		"RTOrigin=(1e308,1e308,0) RTOrientation=(0,.5,0)":        "three numbers",
 		"RTOrigin=(1,2,1e999) RTOrientation=(0,.5,0)":            "three numbers",
 	} {
 		m, _ := pvl.Parse([]byte(src))
-		got, err := ReadFrame(m)
+		got, err := readFrame(m)
 		if problem == "" && got != want || problem != "" && (err == nil || !strings.Contains(err.Error(), problem)) {
 			t.Errorf("%s: %v, %v", src, got, err)
 		}

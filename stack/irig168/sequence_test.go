@@ -29,3 +29,32 @@ func TestAPauseIsNotALoss(t *testing.T) {
 		t.Errorf("admitted %v, skipped %d", ok, skipped)
 	}
 }
+
+func TestAServerWhoseClockIsSetBackIsFollowed(t *testing.T) {
+	var s sequencer
+	var admitted, skipped uint64
+	for n := range 600 {
+		at := 2*time.Hour + time.Duration(n)*10*ms
+		if n >= 254 {
+			at -= time.Hour
+		}
+		if missing, ok := s.admit(uint8(n), at); ok {
+			admitted, skipped = admitted+1, skipped+missing
+		}
+	}
+	if admitted != 597 || skipped != 3 {
+		t.Errorf("admitted %d, skipped %d", admitted, skipped)
+	}
+}
+
+func TestStragglersAWholeTurnLateStayLate(t *testing.T) {
+	var s sequencer
+	for n := range 600 {
+		s.admit(uint8(n), time.Duration(n)*10*ms)
+		if late := n - 255; late >= 0 {
+			if _, ok := s.admit(uint8(late), time.Duration(late)*10*ms); ok {
+				t.Fatalf("admitted %d after %d", late, n)
+			}
+		}
+	}
+}

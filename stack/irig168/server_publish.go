@@ -32,7 +32,7 @@ func (s *Server) PublishSample(now time.Time, mission, track string, sample Samp
 	if !sample.Valid() {
 		return 0, ErrSampleValue
 	}
-	if sample.Time.Sub(now.Round(0)).Abs() > MaxSampleSkew {
+	if sample.Time.Sub(now.Round(0)).Abs() > maxSampleSkew {
 		return 0, ErrSampleTime
 	}
 	t := TSPI{Position: sample.Position, Velocity: sample.Velocity, Mode: sample.Mode, Quality: sample.Quality}
@@ -42,7 +42,7 @@ func (s *Server) PublishSample(now time.Time, mission, track string, sample Samp
 			continue
 		}
 		since := sample.Time.Sub(x.tspiRef)
-		if (since - tspiLead - x.elapsed(now)).Abs() > MaxSampleSkew+tspiLead {
+		if (since - tspiLead - x.elapsed(now)).Abs() > maxSampleSkew+tspiLead {
 			// A board that booted with no clock has learnt the date. The client would misread
 			// this time; when it subscribes again it gets a true reference.
 			s.terminate(now, x, EndedClockSet, TerminateUnknown)

@@ -35,7 +35,7 @@ func ReadTerms(accept *PDU, d DataType) (Terms, error) {
 	if t.TSPIReference, ok = accept.TSPIReference.Time(); !ok {
 		return t, errors.New("the TSPI time reference is missing")
 	}
-	t.Frame, err = ReadFrame(t.Parameters)
+	t.Frame, err = readFrame(t.Parameters)
 	return t, err
 }
 

@@ -57,9 +57,9 @@ type RTime uint32
 // rTimeSpan is the period of an RTime.
 const rTimeSpan = (1 << 32) * time.Millisecond
 
-// MaxSampleSkew is how far a sample's time may lie from the sender's clock.
+// maxSampleSkew is how far a sample's time may lie from the sender's clock.
 // Beyond half its period an RTime cannot be told from another.
-const MaxSampleSkew = 24 * 24 * time.Hour
+const maxSampleSkew = 24 * 24 * time.Hour
 
 // NewRTime returns the whole milliseconds of d, wrapped.
 func NewRTime(d time.Duration) RTime { return RTime(d.Milliseconds()) }

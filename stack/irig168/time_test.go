@@ -35,7 +35,7 @@ func TestATimeOutOfRange(t *testing.T) {
 
 func TestSection9_1_RTimeWraps(t *testing.T) {
 	for _, d := range []time.Duration{-5 * ms, 0, rTimeSpan - ms, rTimeSpan, 3*rTimeSpan + 7*ms} {
-		for _, skew := range []time.Duration{-MaxSampleSkew, 0, MaxSampleSkew} {
+		for _, skew := range []time.Duration{-maxSampleSkew, 0, maxSampleSkew} {
 			if got := NewRTime(d).Unwrap(d + skew); got != d {
 				t.Errorf("%v seen from %v away is %v", d, skew, got)
 			}

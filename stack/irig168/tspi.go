@@ -13,6 +13,9 @@ const (
 	tspiHighSize = 44
 )
 
+// largestSingle bounds what low resolution can hold, and keeps sums of coordinates finite.
+const largestSingle = 3e38
+
 // A TSPI is the payload of the four Universal TSPI formats (section 11.2), in the session's frame.
 //
 //	| time 4 | X Y Z, 4 or 8 each | velocity X Y Z, 4 each | mode 1 | quality 1 | spare 2 |
@@ -100,6 +103,5 @@ type Sample struct {
 
 // Valid reports whether every format can hold s: no component is NaN, or beyond single precision.
 func (s Sample) Valid() bool {
-	const largestSingle = 3e38
 	return s.Position.Length() < largestSingle && s.Velocity.Length() < largestSingle
 }

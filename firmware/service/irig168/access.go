@@ -1,6 +1,7 @@
 package irig168
 
 import (
+	"fmt"
 	"net/netip"
 	"slices"
 	"time"
@@ -41,8 +42,7 @@ var (
 )
 
 // admit returns the mission that r asks for, and why it may not have it, if so.
-// Nothing about
-// the missions is revealed before the user has proved who they are.
+// Nothing about the missions is revealed before the user has proved who they are.
 func (s *Service) admit(r *irig168.Request) (*Mission, *refusal) {
 	u := s.users[string(r.User)]
 	if u == nil {
@@ -104,4 +104,13 @@ func (l *rejectLog) add(r *irig168.Request, why *refusal, detail string) {
 	l.total++
 	l.at, l.from, l.why, l.detail = time.Now(), r.From, why, detail
 	l.user, l.mission = append(l.user[:0], r.User...), append(l.mission[:0], r.Mission...)
+}
+
+// Error describes the latest reject. Being an error, it is put in words only when it is logged.
+func (l *rejectLog) Error() string {
+	text := fmt.Sprintf("user %.60q asked for %.60q: %s", l.user, l.mission, l.why.reason)
+	if l.detail != "" {
+		text += ": " + l.detail
+	}
+	return text
 }

@@ -62,6 +62,9 @@ clearance = "confidential"`)
 	if shown := r.log.String() + string(r.Status()); strings.Contains(shown, secret) || strings.Contains(shown, hash[10:30]) || !strings.Contains(shown, "session ended") {
 		t.Errorf("log and status:\n%s", shown)
 	}
+	if log := r.log.String(); !strings.Contains(log, `user \"b\" asked for \"HIGH\": user not authorized`) {
+		t.Errorf("the log does not say who was refused what:\n%s", log)
+	}
 }
 
 func TestNobodyIsServedUnlessConfigured(t *testing.T) {

@@ -46,12 +46,8 @@ func (s *Service) checkRejects() diag.Check {
 	if r.total == 0 || time.Since(r.at) > recent {
 		return check("rejects", diag.Pass, "", "no subscription rejected in the last %.0f minutes", recent.Minutes())
 	}
-	reason := r.why.reason.String()
-	if r.detail != "" {
-		reason += ": " + r.detail
-	}
-	return check("rejects", diag.Warn, r.why.advice, "%d rejected, the last %v ago: user %.60q at %s asked for %.60q: %s",
-		r.total, time.Since(r.at).Round(time.Second), r.user, r.from, r.mission, reason)
+	return check("rejects", diag.Warn, r.why.advice, "%d rejected, the last %v ago from %s: %v",
+		r.total, time.Since(r.at).Round(time.Second), r.from, r)
 }
 
 func checkSources(st *Status) diag.Check {

@@ -29,7 +29,7 @@ func (v *server) Rejected(r *irig168.Request, verdict irig168.Verdict) {
 	why := cmp.Or(v.refusal, &byProtocol)
 	v.refusal = nil
 	v.rejects.add(r, why, verdict.Detail)
-	v.problems.Count(v.env.Log, why.cause, r.From, nil)
+	v.problems.Count(v.env.Log, why.cause, r.From, &v.rejects)
 }
 
 func (v *server) Opened(x irig168.Session) {

@@ -116,18 +116,20 @@ func (m *Mission) SetState(state MissionState) error {
 	m.state = state
 	if v := m.service.server; v != nil {
 		if state == MissionComplete {
-			m.endSessions(time.Now())
+			m.endSessions(time.Now(), true)
 		}
 		v.wake()
 	}
 	return nil
 }
 
-func (m *Mission) endSessions(now time.Time) {
+// endSessions tells subscribers that the mission is complete. Unless it is for good,
+// those that still wait for T2 stay, to get the next replay.
+func (m *Mission) endSessions(now time.Time, forGood bool) {
 	m.streaming = false
 	clear(m.heard)
 	m.service.server.engine.Terminate(now, irig168.TerminateMissionComplete, func(x irig168.Session) bool {
-		return x.Mission == m.id && x.DataType == m.dataType
+		return x.Mission == m.id && x.DataType == m.dataType && (forGood || x.State == irig168.SessionStreaming)
 	})
 }
 

@@ -88,7 +88,7 @@ func (r *replay) rewind(m *Mission, now time.Time) (again bool) {
 		if r.start = (time.Time{}); !r.onDemand {
 			m.state = MissionComplete
 		}
-		m.endSessions(now)
+		m.endSessions(now, !r.onDemand)
 		return false
 	}
 	length, step := r.file.Points[r.index-1].At, time.Second

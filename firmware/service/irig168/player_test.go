@@ -1,6 +1,7 @@
 package irig168
 
 import (
+	"strings"
 	"testing"
 	"time"
 
@@ -76,4 +77,18 @@ func TestAReplayFromBootNeedsNoSubscriber(t *testing.T) {
 		m := r.status().Missions[0]
 		return m.State == MissionComplete && m.Published == 3
 	})
+}
+
+func TestASubscriberStillInT2WaitsForTheNextReplay(t *testing.T) {
+	r := start(t, strings.Replace(quick, `t2 = "10ms"`, `t2 = "1h"`, 1)+mission("M", "source = 'track'; file = 'track.csv'")+everyone)
+	r.subscribe(ask("M", irig168.DataTSPI)).next(irig168.EventAccepted)
+	m := r.mission("M")
+	r.mu.Lock()
+	m.streaming = true // for an earlier subscriber
+	r.server.wake()
+	r.mu.Unlock()
+	eventually(t, "the replay ends", func() bool { return r.status().Missions[0].Published == 3 })
+	if got := r.status().Sessions; len(got) != 1 || got[0].State != "holding" {
+		t.Errorf("sessions %+v", got)
+	}
 }
