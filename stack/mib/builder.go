@@ -79,7 +79,7 @@ func (b *Builder) Boolean(v bool) {
 
 // String appends a STRING, which must be ASCII.
 func (b *Builder) String(s string) {
-	if !IsASCII(s) {
+	if !isASCII(s) {
 		b.fail(ErrNotASCII)
 	}
 	if at, ok := b.add(String, stringHeader+len(s)); ok {
@@ -91,8 +91,8 @@ func (b *Builder) String(s string) {
 // Text is String for characters held in bytes.
 func (b *Builder) Text(s []byte) { b.String(unsafe.String(unsafe.SliceData(s), len(s))) }
 
-// IsASCII reports whether a STRING may hold the characters of s.
-func IsASCII(s string) bool {
+// isASCII reports whether a STRING may hold the characters of s.
+func isASCII(s string) bool {
 	for i := range len(s) {
 		if s[i] > 0x7f {
 			return false

@@ -84,7 +84,7 @@ func (b *Builder) claim(id uint16) {
 	record := &b.open[b.n-1]
 	if id > record.highest {
 		record.highest = id
-	} else if holdsPoint(b.buf[b.start+int(record.at)+HeaderSize:], id) {
+	} else if holdsPoint(b.buf[b.start+int(record.at)+recordHeader:], id) {
 		b.err = ErrDuplicate
 	}
 }

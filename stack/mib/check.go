@@ -111,7 +111,7 @@ func headerSize(t Type) int {
 	case MonitorPoint:
 		return pointHeader
 	case Device:
-		return HeaderSize
+		return recordHeader
 	}
 	return listHeader
 }

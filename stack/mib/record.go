@@ -15,8 +15,8 @@ const (
 	deviceAt    = 17
 	arrayAt     = 19
 
-	// HeaderSize is the size of a record with no points.
-	HeaderSize = 21
+	// recordHeader is the size of a record with no points.
+	recordHeader = 21
 )
 
 // A Header is the part of a record that comes before its points.
@@ -41,7 +41,7 @@ func (r *Record) Decode(b []byte) (offset int, err error) {
 	switch {
 	case len(b) > 0 && Type(b[0]) != Device:
 		return 0, ErrNotRecord
-	case len(b) >= HeaderSize && len(b) <= MaxSize && int(be.Uint16(b[lengthAt:])) != len(b):
+	case len(b) >= recordHeader && len(b) <= MaxSize && int(be.Uint16(b[lengthAt:])) != len(b):
 		return lengthAt, ErrLength
 	}
 	if offset, err = checkWhole(b); err == nil {
@@ -78,12 +78,12 @@ func SplitRecord(b []byte) (size int, ok bool) {
 		return 0, false
 	}
 	size = int(be.Uint16(b[lengthAt:]))
-	return size, size >= HeaderSize && size <= MaxSize
+	return size, size >= recordHeader && size <= MaxSize
 }
 
 func checkRecord(b []byte, at, depth int) (int, error) {
 	switch {
-	case at+HeaderSize > len(b):
+	case at+recordHeader > len(b):
 		return at, ErrTruncated
 	case Type(b[at+timeAt]) != Timestamp:
 		return at + timeAt, ErrNoTimestamp
@@ -92,7 +92,7 @@ func checkRecord(b []byte, at, depth int) (int, error) {
 	case depth+1 >= MaxDepth:
 		return at + arrayAt, ErrTooDeep
 	}
-	end, err := checkPoints(b, at+HeaderSize, depth+2)
+	end, err := checkPoints(b, at+recordHeader, depth+2)
 	if err == nil && end-at != int(be.Uint16(b[at+lengthAt:])) {
 		return at + lengthAt, ErrLength
 	}
