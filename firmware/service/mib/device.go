@@ -7,6 +7,7 @@ import (
 	"encoding/binary"
 	"slices"
 	"strconv"
+	"sync"
 	"time"
 
 	"github.com/fieldgate/fieldgate/firmware/service"
@@ -73,6 +74,20 @@ type output struct {
 	clock   wallClock
 	send    func(record []byte)
 	skipped func()
+}
+
+// start runs the device in the background, and offers its failure to failed.
+func (d *device) start(ctx context.Context, group *sync.WaitGroup, out output, failed chan<- error) (stop context.CancelFunc) {
+	ctx, stop = context.WithCancel(ctx)
+	group.Go(func() {
+		if err := service.Together(ctx, func(ctx context.Context) error { return d.run(ctx, out) }); err != nil {
+			select {
+			case failed <- err:
+			default:
+			}
+		}
+	})
+	return stop
 }
 
 // run samples and sends until ctx ends. It does not wait for a reading that hangs.

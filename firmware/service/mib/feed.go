@@ -10,7 +10,13 @@ import (
 // A Feed gives values to the points of a device made by [Service.AddDevice]. Its
 // methods never wait for the network, and may be called from any goroutine. Each
 // value is sent on its point's next tick.
-type Feed struct{ device *device }
+type Feed struct {
+	service *Service
+	device  *device
+}
+
+// Close removes the device, and frees its ID and name. Values set afterwards go nowhere.
+func (f *Feed) Close() { f.service.remove(f.device) }
 
 // Set stores a number, or one for each element of an array. A boolean is true
 // unless 0, and a timestamp is an MJD.

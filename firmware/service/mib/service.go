@@ -33,7 +33,7 @@ type Service struct {
 	mu        sync.Mutex // for revisions, and for changing devices
 	revisions revisions
 	devices   atomic.Pointer[[]*device] // in order of ID; replaced, never changed
-	added     chan struct{}
+	changed   chan struct{}
 
 	link        link
 	subscribers subscribers
@@ -46,7 +46,7 @@ type Service struct {
 func load(root *config.Table, env *service.Env) service.Service {
 	s := &Service{
 		env: env, settings: readSettings(root.Table("mib")), born: time.Now(),
-		added: make(chan struct{}, 1), tokens: newTokens(),
+		changed: make(chan struct{}, 1), tokens: newTokens(),
 	}
 	s.revisions.path = filepath.Join(env.StateDir, "revisions")
 	s.revisions.damage = s.revisions.load()
@@ -73,19 +73,29 @@ func (s *Service) AddDevice(d Device) (*Feed, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Feed{s.add(spec)}, nil
+	return &Feed{s, s.add(spec)}, nil
 }
 
 func (s *Service) add(spec deviceSpec) *device {
 	d := newDevice(spec, &s.revisions, func(err error) { s.problem("sensor_failed", netip.AddrPort{}, err) })
 	list := append(slices.Clone(s.list()), d)
 	slices.SortFunc(list, func(a, b *device) int { return cmp.Compare(a.spec.id, b.spec.id) })
+	s.setList(list)
+	return d
+}
+
+func (s *Service) remove(d *device) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.setList(slices.DeleteFunc(slices.Clone(s.list()), func(other *device) bool { return other == d }))
+}
+
+func (s *Service) setList(list []*device) {
 	s.devices.Store(&list)
 	select {
-	case s.added <- struct{}{}:
+	case s.changed <- struct{}{}:
 	default:
 	}
-	return d
 }
 
 func (s *Service) list() []*device { return *s.devices.Load() }
@@ -111,31 +121,42 @@ func (s *Service) Describe() []Description {
 
 // Run samples, sends and answers until ctx ends.
 func (s *Service) Run(ctx context.Context) error {
-	return service.Together(ctx, s.runLink, func(ctx context.Context) error { return s.runDevices(ctx, nil) })
+	return service.Together(ctx, s.runLink, s.runDevices)
 }
 
-// runDevices runs the devices that are not yet running, and those added later.
-func (s *Service) runDevices(ctx context.Context, running []*device) error {
+// runDevices keeps each listed device running, and no other.
+func (s *Service) runDevices(ctx context.Context) error {
 	out := output{
 		antenna: s.settings.antenna, clock: time.Now, send: s.send,
 		skipped: func() { s.problem("skipped_tick", netip.AddrPort{}, nil) },
 	}
-	devices := s.list()
-	jobs := []func(context.Context) error{func(ctx context.Context) error {
+	var all sync.WaitGroup
+	defer all.Wait()
+	running, failed := map[*device]context.CancelFunc{}, make(chan error, 1)
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	for {
+		devices := s.list()
+		for d, stop := range running {
+			if !slices.Contains(devices, d) {
+				stop()
+				delete(running, d)
+			}
+		}
+		for _, d := range devices {
+			if running[d] == nil {
+				running[d] = d.start(ctx, &all, out, failed)
+			}
+		}
 		s.saveRevisions()
 		select {
-		case <-s.added:
-			return s.runDevices(ctx, devices)
+		case <-s.changed:
+		case err := <-failed:
+			return err
 		case <-ctx.Done():
 			return nil
 		}
-	}}
-	for _, d := range devices {
-		if !slices.Contains(running, d) {
-			jobs = append(jobs, func(ctx context.Context) error { return d.run(ctx, out) })
-		}
 	}
-	return service.Together(ctx, jobs...)
 }
 
 // saveRevisions only counts a failure: monitoring matters more than this file.

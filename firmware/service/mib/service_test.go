@@ -96,7 +96,7 @@ func (b *bench) start(run func(context.Context) error) (stop func()) {
 
 // sample runs the devices with no socket, so that virtual time can pass.
 func (b *bench) sample() (stop func()) {
-	return b.start(func(ctx context.Context) error { return b.runDevices(ctx, nil) })
+	return b.start(b.runDevices)
 }
 
 func next(t *testing.T, sub *Subscription) *wire.Record {
@@ -202,3 +202,24 @@ func TestASlowSubscriberLosesOnlyItsOwnRecords(t *testing.T) {
 }
 
 var loopback = netip.MustParseAddrPort("127.0.0.1:0")
+
+func TestAClosedFeedsDeviceStopsAndMayBeAddedAgain(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		b := newBench(t, "[mib]\nantenna = 7")
+		sub := b.Subscribe(8)
+		b.sample()
+		for range 2 {
+			feed, err := b.AddDevice(Device{ID: 9, Points: []Point{{ID: 1, Name: "a", Type: wire.Byte}}})
+			if err != nil {
+				t.Fatal(err)
+			}
+			feed.Set(1, 5)
+			wantNext(t, sub, "5:ok")
+			feed.Close()
+			time.Sleep(time.Minute)
+			if len(sub.full) > 0 || len(b.Describe()) > 0 {
+				t.Fatalf("%d more records, and devices %+v", len(sub.full), b.Describe())
+			}
+		}
+	})
+}
