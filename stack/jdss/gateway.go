@@ -103,6 +103,14 @@ func (g *Gateway) SetSilent(now Time, silent bool) {
 	g.applyMute(now)
 }
 
+// Probe finds out which peers hear us, and returns how many it will ask. See jdssiem.Engine.Probe.
+func (g *Gateway) Probe(now Time) (peers int) {
+	for _, s := range g.stacks {
+		peers += s.engine.Probe(now.Mono)
+	}
+	return peers
+}
+
 func (g *Gateway) muted() bool { return g.silent || !g.up }
 
 func (g *Gateway) applyMute(now Time) {

@@ -37,6 +37,8 @@ type Accepted struct {
 	Stored    bool        `json:"stored"` // false for presence
 	// WaitSeconds is about how long the whole queue will take at the paced rate.
 	WaitSeconds float64 `json:"wait_seconds"`
+	// Message is the message as read, without any envelope.
+	Message *jdssdm.Message `json:"-"`
 }
 
 // Send takes a JDSSDM message, or a JDSSIEM message with one as its payload.
@@ -55,7 +57,7 @@ func (g *Gateway) Send(now Time, xml []byte, only nffi.Type) (Accepted, error) {
 	if err != nil {
 		return Accepted{}, err
 	}
-	accepted := Accepted{MessageID: m.ID, Type: m.Kind, Stored: m.Kind != jdssdm.Presence}
+	accepted := Accepted{MessageID: m.ID, Type: m.Kind, Stored: m.Kind != jdssdm.Presence, Message: m}
 	if accepted.Stored {
 		if err := g.host.Save(it.record()); err != nil {
 			return Accepted{}, err

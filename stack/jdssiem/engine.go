@@ -140,7 +140,7 @@ func (e *Engine) Receive(now time.Duration, m *Message) (Receipt, error) {
 		e.answer(now, m.Requests)
 	}
 	// With no timers to hold it back, a direct link must not ask again after every reply.
-	if p.behind && (!e.direct || skipped || m.Kind == HeartBeat) {
+	if p.wanted() && (!e.direct || skipped || m.Kind == HeartBeat) {
 		e.scheduleRequest(now)
 	}
 	// The first heartbeat of a session may come before its data (F.2).
@@ -153,7 +153,7 @@ func (e *Engine) update(p *peer, m *Message) (fresh, skipped bool, err error) {
 	case HeartBeat:
 		p.heartbeats++
 	case MessageSyncReply, FullSyncReply:
-		p.unanswered = 0
+		p.unanswered, p.doubted = 0, false
 	case PayloadMessage:
 		fresh = len(m.Sets) == 0
 	}

@@ -29,6 +29,7 @@ type peer struct {
 	since      time.Duration // when it fell behind
 	asked      uint64        // the number of our last request to it
 	unanswered int           // requests since its last reply
+	doubted    bool          // probed, with no reply since
 }
 
 // Peer is a snapshot of another gateway.
@@ -39,6 +40,7 @@ type Peer struct {
 	InSync     bool
 	Since      time.Duration // when it went out of sync
 	Unanswered int           // our requests since its last reply
+	Probing    bool          // Probe is still trying it
 	Sets       []SetState
 }
 
@@ -46,7 +48,7 @@ type Peer struct {
 func (e *Engine) Peers(now time.Duration) []Peer {
 	peers := make([]Peer, len(e.peers))
 	for i, p := range e.peers {
-		peers[i] = Peer{Gateway: p.Gateway, Heard: p.heard, Active: e.active(now, p), InSync: !p.behind, Since: p.since, Unanswered: p.unanswered}
+		peers[i] = Peer{Gateway: p.Gateway, Heard: p.heard, Active: e.active(now, p), InSync: !p.behind, Since: p.since, Unanswered: p.unanswered, Probing: p.probing()}
 		for _, s := range p.sets {
 			peers[i].Sets = append(peers[i].Sets, s.snapshot())
 		}
@@ -100,7 +102,7 @@ func (p *peer) review(now time.Duration) {
 	if behind && !p.behind {
 		p.since = now
 	}
-	if p.behind = behind; !behind {
+	if p.behind = behind; !behind && !p.doubted {
 		p.unanswered = 0
 	}
 }

@@ -19,7 +19,7 @@ func (e *Engine) sendRequest(now time.Duration) {
 	e.requestAt = Never
 	var chosen *peer
 	for _, p := range e.peers {
-		if p.behind && e.active(now, p) && (chosen == nil || p.asked < chosen.asked) {
+		if p.wanted() && e.active(now, p) && (chosen == nil || p.asked < chosen.asked) {
 			chosen = p // the one asked longest ago, so that none starves
 		}
 	}
@@ -31,6 +31,10 @@ func (e *Engine) sendRequest(now time.Duration) {
 		if !s.inSync() {
 			m.Requests = append(m.Requests, s.request())
 		}
+	}
+	if len(m.Requests) == 0 {
+		probe, _ := chosen.probe()
+		m.Requests = []Request{probe}
 	}
 	e.counters.RequestsSent++
 	chosen.asked = e.counters.RequestsSent

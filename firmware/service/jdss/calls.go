@@ -28,11 +28,17 @@ type Silence struct {
 	On *bool `json:"on,omitempty"`
 }
 
+// Probe is the result of the call "jdss.probe". The outcome comes later, in the peers' status.
+type Probe struct {
+	Peers int `json:"peers"` // how many are being asked
+}
+
 // Calls implements service.Service.
 func (s *Service) Calls(mux *control.Mux) {
 	control.Handle(mux, "jdss.send", s.sendCall)
 	control.Handle(mux, "jdss.picture", s.pictureCall)
 	control.Handle(mux, "jdss.silence", s.silenceCall)
+	control.Handle(mux, "jdss.probe", s.probeCall)
 	control.HandleStream(mux, "jdss.watch", s.watchCall)
 }
 
@@ -81,4 +87,12 @@ func (s *Service) silenceCall(_ context.Context, p Silence) (Silence, error) {
 	}
 	on, _ := s.silence.Get()
 	return Silence{&on}, nil
+}
+
+func (s *Service) probeCall(context.Context, control.None) (p Probe, err error) {
+	if silent, _ := s.silence.Get(); silent {
+		return p, control.Errorf(control.Refused, "radio silence is on, so nothing is sent")
+	}
+	err = s.use(func(n *session, now gateway.Time) { p.Peers = n.gateway.Probe(now) })
+	return p, coded(err)
 }

@@ -11,11 +11,11 @@ import (
 
 	"github.com/fieldgate/fieldgate/firmware/diag"
 	gateway "github.com/fieldgate/fieldgate/stack/jdss"
+	"github.com/fieldgate/fieldgate/stack/jdssiem"
 )
 
 // Where the checks draw their lines.
 const (
-	deafAfter      = 3   // requests with no reply
 	farClock       = 120 // seconds
 	longestBacklog = 60  // seconds of queued sending
 )
@@ -99,7 +99,7 @@ func (e *exam) hearUs() diag.Check {
 		return found(diag.Warn, "radio silence is on, so nobody hears us", "End it with `fieldctl jdss silence off` when you may transmit.")
 	}
 	if deaf := e.peers(func(p gateway.Peer) string {
-		if p.Unanswered < deafAfter {
+		if p.Unanswered < jdssiem.ProbeTries {
 			return ""
 		}
 		return fmt.Sprintf("is heard, but has answered none of our last %d sync requests", p.Unanswered)
