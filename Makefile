@@ -2,6 +2,7 @@ VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo dev)
 PREFIX  ?= $(if $(filter 0,$(shell id -u)),/usr/local,$(HOME)/.local)
 ROLE    ?= soldier
 BENCH   ?= .
+SEED    ?= 1
 LDFLAGS := -s -w -X github.com/fieldgate/fieldgate/firmware/node.version=$(VERSION)
 
 .DEFAULT_GOAL := build
@@ -14,8 +15,8 @@ build: ## bin/fieldgate and bin/fieldctl, for this machine
 run: build ## gateways on loopback; FOR=20s ends it, ROLE=soldier|antenna|range picks the job
 	@bin/fieldctl demo --role $(ROLE) $(if $(FOR),--for $(FOR))
 
-test: build ## every test that needs no root and no emulator
-	FIELDGATE_BIN=$(CURDIR)/bin go test -count=1 ./...
+test: build ## every test that needs no root and no emulator; SEED=0 gives the property tests new seeds
+	FIELDGATE_BIN=$(CURDIR)/bin RAPID_SEED=$(SEED) go test -count=1 ./...
 
 lint: ## gofmt, go vet and staticcheck, on tests too
 	@files=$$(gofmt -l boards drivers firmware stack tools); test -z "$$files" || { echo "run gofmt -w on: $$files" >&2; exit 1; }

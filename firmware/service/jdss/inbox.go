@@ -90,10 +90,19 @@ func (s *Service) LastSeq() uint64 {
 
 // Watch passes fn each message after the one numbered seq, until ctx ends or fn fails.
 func (s *Service) Watch(ctx context.Context, seq uint64, fn func(Received) error) error {
-	s.inbox.attach(1)
-	defer s.inbox.attach(-1)
+	return s.inbox.watch(ctx, seq, fn)
+}
+
+// WatchSent is Watch for the messages that Send accepts, from the oldest that is kept.
+func (s *Service) WatchSent(ctx context.Context, fn func(Received) error) error {
+	return s.sent.watch(ctx, 0, fn)
+}
+
+func (b *inbox) watch(ctx context.Context, seq uint64, fn func(Received) error) error {
+	b.attach(1)
+	defer b.attach(-1)
 	for ctx.Err() == nil {
-		l, wait := s.inbox.after(seq)
+		l, wait := b.after(seq)
 		if wait != nil {
 			select {
 			case <-wait:

@@ -15,6 +15,7 @@ import (
 	"github.com/fieldgate/fieldgate/firmware/service"
 	gateway "github.com/fieldgate/fieldgate/stack/jdss"
 	"github.com/fieldgate/fieldgate/stack/jdssdm"
+	"github.com/fieldgate/fieldgate/stack/jdssiem"
 	"github.com/fieldgate/fieldgate/stack/nffi"
 )
 
@@ -32,6 +33,7 @@ type Service struct {
 	problems service.Problems
 	silence  service.Value[bool]
 	inbox    inbox
+	sent     inbox // what Send accepted
 	wake     chan struct{} // tells the sender that the gateway may have something new
 
 	mu       sync.Mutex
@@ -108,7 +110,10 @@ func (s *Service) problem(reason string, from netip.AddrPort, err error) {
 // Send queues a message, and returns once it is on disk. See stack/jdss's Gateway.Send.
 func (s *Service) Send(xml []byte, only nffi.Type) (accepted gateway.Accepted, err error) {
 	if down := s.use(func(n *session, now gateway.Time) {
-		accepted, err = n.gateway.Send(now, xml, only)
+		if accepted, err = n.gateway.Send(now, xml, only); err == nil {
+			self := jdssiem.Gateway{ID: n.identity.GatewayID}
+			s.sent.add(gateway.Delivery{Sender: self, Address: s.settings.gateway.Address, Message: accepted.Message})
+		}
 		n.tidy(now)
 	}); down != nil {
 		return accepted, down
@@ -151,3 +156,6 @@ func (s *Service) Silence() *service.Value[bool] { return &s.silence }
 func (s *Service) Source() (country uint16, system uint8) {
 	return s.settings.gateway.Address.Country, s.settings.gateway.Address.System
 }
+
+// PresenceInterval returns how often the profile has positions reported.
+func (s *Service) PresenceInterval() time.Duration { return s.settings.gateway.Timers.Presence }
