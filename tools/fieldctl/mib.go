@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"net"
@@ -9,8 +10,8 @@ import (
 	"strings"
 	"time"
 
+	"github.com/fieldgate/fieldgate/firmware/control"
 	mibservice "github.com/fieldgate/fieldgate/firmware/service/mib"
-	"github.com/fieldgate/fieldgate/stack/mib"
 	"github.com/fieldgate/fieldgate/tools/internal/monitor"
 )
 
@@ -30,15 +31,26 @@ type mibCmd struct {
 // mibNetwork says where records are heard.
 type mibNetwork struct {
 	Group     string `help:"The multicast group and port; for broadcast or unicast, :PORT. Default: 239.192.46.1:46780." env:"FIELDGATE_MIB_GROUP" placeholder:"ADDR"`
-	Interface string `short:"i" help:"The network interface. Default: the routing table decides." env:"FIELDGATE_MIB_INTERFACE" placeholder:"NAME"`
+	Interface string `short:"i" help:"The network interface. Default: all." env:"FIELDGATE_MIB_INTERFACE" placeholder:"NAME"`
 }
 
-func (n *mibNetwork) options() (o monitor.Options, err error) {
-	o.Group, o.Interface = netip.MustParseAddrPort(mibservice.DefaultGroup), n.Interface
-	if n.Group != "" {
-		o.Group, err = mibAddress("--group", n.Group, o.Group.Port())
+// options takes what the flags leave open from the node that --to names, if that is on this machine.
+func (n *mibNetwork) options(a *app) (o monitor.Options, err error) {
+	var node mibservice.Status
+	if n.Group == "" && strings.HasPrefix(a.To, "unix:") {
+		if node, err = mibStatus(a); err != nil {
+			return o, err
+		}
 	}
+	o.Interface = cmp.Or(n.Interface, node.Interface)
+	usual := netip.MustParseAddrPort(mibservice.DefaultGroup)
+	o.Group, err = mibAddress("--group", cmp.Or(n.Group, node.Group, mibservice.DefaultGroup), usual.Port())
 	return o, err
+}
+
+func mibStatus(a *app) (mibservice.Status, error) {
+	status, err := call[struct{ MIB mibservice.Status }](a, "status", control.None{})
+	return status.MIB, err
 }
 
 // mibAddress reads HOST, HOST:PORT or :PORT.
@@ -65,17 +77,29 @@ func mibInterfaceHint() string {
 			up = append(up, link.Name)
 		}
 	}
-	return fmt.Sprintf("check --group and the firewall, and name the link with --interface (%s)", strings.Join(up, ", "))
+	return fmt.Sprintf("check --group, the firewall and --interface (this machine has %s)", strings.Join(up, ", "))
 }
 
 // mibSources chooses records by who sent them.
 type mibSources struct {
 	Antenna []uint16 `help:"Only these antennas." placeholder:"ID"`
-	Device  []uint16 `help:"Only these devices." placeholder:"ID"`
+	Device  []string `help:"Only these devices, by name or ID." placeholder:"DEVICE"`
 }
 
-func (s *mibSources) filter(attentions ...mib.Attention) monitor.Filter {
-	return monitor.Filter{Antennas: s.Antenna, Devices: s.Device, Attentions: attentions}
+func (s *mibSources) filter(passive bool) (monitor.Filter, error) {
+	f := monitor.Filter{Antennas: s.Antenna}
+	for _, ref := range s.Device {
+		if id, err := strconv.ParseUint(ref, 10, 16); err == nil {
+			f.Devices = append(f.Devices, uint16(id))
+		} else if strings.Trim(ref, "0123456789") == "" {
+			return f, usageError{fmt.Errorf("--device %q is neither a name nor an ID from 0 to 65535", ref)}
+		} else if passive {
+			return f, usageError{fmt.Errorf("--passive learns no names: give the ID of device %q", ref)}
+		} else {
+			f.DeviceNames = append(f.DeviceNames, ref)
+		}
+	}
+	return f, nil
 }
 
 // mibLimit ends a command that would otherwise run until Ctrl-C. It is a monitor.Sink.

@@ -26,11 +26,14 @@ type mibStoreCmd struct {
 }
 
 func (c *mibStoreCmd) Run(a *app) error {
-	o, err := c.Network.options()
+	o, err := c.Network.options(a)
 	if err != nil {
 		return err
 	}
-	o.Filter, o.Passive = c.Sources.filter(mib.Archive), c.Passive
+	if o.Filter, err = c.Sources.filter(c.Passive); err != nil {
+		return err
+	}
+	o.Filter.Attentions, o.Passive = []mib.Attention{mib.Archive}, c.Passive
 	archive, err := mibarchive.Create(c.Dir)
 	if err != nil {
 		return err
@@ -74,7 +77,9 @@ func (c *mibReadCmd) Run(a *app) error {
 }
 
 func (c *mibReadCmd) query(a *app) (q mibarchive.Query, err error) {
-	q.Filter = c.Sources.filter()
+	if q.Filter, err = c.Sources.filter(false); err != nil {
+		return q, err
+	}
 	q.Damage = func(err error) { fmt.Fprintln(a.log, display.Text(err.Error())) }
 	now := time.Now()
 	if c.Since != "" {

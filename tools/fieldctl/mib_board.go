@@ -11,7 +11,6 @@ import (
 	"strings"
 	"time"
 
-	"github.com/fieldgate/fieldgate/firmware/control"
 	mibservice "github.com/fieldgate/fieldgate/firmware/service/mib"
 	"github.com/fieldgate/fieldgate/stack/mib/port"
 	"github.com/fieldgate/fieldgate/tools/internal/monitor"
@@ -55,11 +54,11 @@ func (t *mibTarget) address(a *app) (netip.AddrPort, error) {
 		if !strings.HasPrefix(a.To, "unix:") {
 			return netip.AddrPort{}, usageError{errors.New("name the board with --at HOST, --antenna ID or --to unix:PATH; over a serial line, use `mib points`")}
 		}
-		status, err := call[struct{ MIB mibservice.Status }](a, "status", control.None{})
-		if err != nil {
+		var err error
+		if node, err = mibStatus(a); err != nil {
 			return netip.AddrPort{}, err
 		}
-		if node = status.MIB; node.Listen == "" {
+		if node.Listen == "" {
 			return netip.AddrPort{}, errors.New("the node has no MIB service port open: see `fieldctl logs`")
 		}
 	}
@@ -115,7 +114,7 @@ func (t *mibTarget) ask(a *app, addr netip.AddrPort, ref string) (found []mibDev
 
 // discover asks each board that sends the antenna's records.
 func (t *mibTarget) discover(a *app, ref string) (found []mibDevice, err error) {
-	o, err := t.Network.options()
+	o, err := t.Network.options(a)
 	if err != nil {
 		return nil, err
 	}

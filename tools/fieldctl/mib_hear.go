@@ -1,10 +1,12 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"net/netip"
+	"strings"
 	"time"
 
 	"github.com/fieldgate/fieldgate/tools/internal/monitor"
@@ -28,7 +30,8 @@ func mibOpen(a *app, o monitor.Options, quiet bool) (*monitor.Listener, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%w: %s", err, mibInterfaceHint())
 	}
-	fmt.Fprintf(a.log, "listening on %v\n", netip.AddrPortFrom(o.Group.Addr(), l.Port()))
+	links := cmp.Or(strings.Join(l.Links(), ", "), "every interface")
+	fmt.Fprintf(a.log, "listening on %v (%s)\n", netip.AddrPortFrom(o.Group.Addr(), l.Port()), links)
 	return l, nil
 }
 

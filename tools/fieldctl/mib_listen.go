@@ -36,7 +36,7 @@ func (c *mibListenCmd) Run(a *app) error {
 		return err
 	}
 	draws := lines == nil && c.Prometheus == ""
-	o, err := c.options(draws)
+	o, err := c.options(a, draws)
 	if err != nil {
 		return err
 	}
@@ -69,9 +69,11 @@ func (c *mibListenCmd) Run(a *app) error {
 	return mibHear(ctx, a, l, monitor.Sinks{&table, lines}, &c.Limit)
 }
 
-func (c *mibListenCmd) options(draws bool) (monitor.Options, error) {
-	o, err := c.Network.options()
-	o.Filter, o.Passive = c.Sources.filter(), c.Passive
+func (c *mibListenCmd) options(a *app, draws bool) (monitor.Options, error) {
+	o, err := c.Network.options(a)
+	if o.Passive = c.Passive; err == nil {
+		o.Filter, err = c.Sources.filter(c.Passive)
+	}
 	for _, name := range c.Attention {
 		attention, ok := mib.ParseAttention(strings.ToLower(name))
 		if !ok && name != "all" {

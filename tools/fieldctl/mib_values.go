@@ -50,10 +50,10 @@ func (c *mibGetCmd) get(a *app, d *mibDevice) ([]port.Reading, error) {
 }
 
 type mibSetCmd struct {
-	Target mibTarget `embed:""`
-	Device string    `arg:"" help:"A device's name or ID."`
-	Point  string    `arg:"" help:"A point's name or ID."`
-	Value  string    `arg:"" help:"The value, in the point's unit. Put -- before a negative number."`
+	Target mibTarget   `embed:""`
+	Device string      `arg:"" help:"A device's name or ID."`
+	Point  mibPointArg `arg:"" help:"A point's name or ID."`
+	Value  string      `arg:"" help:"The value, in the point's unit."`
 }
 
 func (c *mibSetCmd) Run(a *app) error {
@@ -65,7 +65,7 @@ func (c *mibSetCmd) Run(a *app) error {
 		return err
 	}
 	d := devices[0]
-	p, err := d.point(c.Point)
+	p, err := d.point(string(c.Point))
 	if err != nil {
 		return err
 	}
@@ -91,9 +91,9 @@ func (*mibPointsCmd) Run(a *app) error {
 }
 
 type mibPushCmd struct {
-	Device string   `arg:"" help:"A device's name or ID."`
-	Point  string   `arg:"" help:"A point's name or ID."`
-	Values []string `arg:"" help:"The value, or one for each element of an array. Put -- before a negative number."`
+	Device string      `arg:"" help:"A device's name or ID."`
+	Point  mibPointArg `arg:"" help:"A point's name or ID."`
+	Values []string    `arg:"" help:"The value, or one for each element of an array."`
 }
 
 func (c *mibPushCmd) Run(a *app) error {

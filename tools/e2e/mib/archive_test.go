@@ -31,6 +31,11 @@ func TestArchiveSurvivesACutOffWriteAndReadsBackByTime(t *testing.T) {
 		t.Errorf("%v of %v", some, all)
 	}
 	contains(t, succeed(t, "mib", "archive", "read", dir, "--since", "1h"), ",front_end,", ",archive,1,lna_temp,21.5,degC,")
+	for name, want := range map[string]int{"front_end": len(all), "other": 0} {
+		if got := records(t, succeed(t, "mib", "archive", "read", dir, "--json", "--device", name)); len(got) != want {
+			t.Errorf("%d records of device %s", len(got), name)
+		}
+	}
 
 	raw := rig.WriteFile(t, a.dir, "raw", succeed(t, "mib", "archive", "read", dir, "--raw"))
 	if decoded := records(t, succeed(t, "decode", "--as", "mib", "--json", raw)); !slices.Equal(decoded, all) {

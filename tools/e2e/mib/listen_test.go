@@ -105,3 +105,14 @@ func TestDemoShowsThisMachine(t *testing.T) {
 		t.Errorf("%+v", r)
 	}
 }
+
+func TestListenFollowsALocalNodeAndTakesDeviceNames(t *testing.T) {
+	a := started(t, frontEnd+"[[mib.device]]\nid = 4\nname = 'pointing'\npoint = [{ id = 1, name = 'offsets', count = 3, period = '100ms' }]")
+	a.Ctl("mib", "push", "pointing", "offsets", "-1", "2", "-3e-1")
+	lines := a.Ctl("mib", "listen", "--json", "--count", "5", "--device", "pointing")
+	if strings.Count(lines, `"values":[[-1,2,-0.3]]`) != 5 {
+		t.Errorf("heard:\n%s", lines)
+	}
+	fail(t, 2, "learns no names", a.hearing("listen", "--passive", "--device", "pointing")...)
+	fail(t, 2, "0 to 65535", a.hearing("listen", "--device", "65536")...)
+}

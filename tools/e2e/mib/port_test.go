@@ -26,7 +26,9 @@ func TestSetReachesTheFile(t *testing.T) {
 
 	contains(t, succeed(t, a.hearing("set", "--antenna", "7", "front_end", "heater", "42")...), "heater 42 %")
 	a.wantPWM("84\n")
-	contains(t, succeed(t, "mib", "set", "--json", "--at", at, "3", "2", "--", "-1.5"), `"value":-1.5`)
+	succeed(t, "mib", "set", "--at", at, "3", "2", "--", "-2")
+	a.wantPWM("-4\n")
+	contains(t, succeed(t, "mib", "set", "--at", at, "3", "2", "-1.5", "--json"), `"value":-1.5`)
 	a.wantPWM("-3\n")
 
 	fail(t, 1, "from -10 to 100", "mib", "set", "--at", at, "3", "heater", "101")

@@ -138,6 +138,8 @@ func (r *reader) deliver() error {
 		}
 		r.descriptions[key] = d
 	}
-	r.heard.Description = d
+	if r.heard.Description = d; !r.query.Filter.MatchDescribed(&r.heard) {
+		return nil
+	}
 	return r.sink.Put(&r.heard)
 }

@@ -4,9 +4,9 @@ import (
 	"bytes"
 	"context"
 	"errors"
+	"net"
 	"net/netip"
 	"os"
-	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -20,21 +20,6 @@ const (
 	flushEvery = 50 * time.Millisecond
 	maxHeld    = 1 << 15 // records waiting for their descriptions
 )
-
-// A Filter chooses records. An empty list allows every value.
-type Filter struct {
-	Antennas, Devices []uint16
-	Attentions        []mib.Attention
-	NotObserving      bool
-}
-
-// Match reports whether the filter allows a record.
-func (f *Filter) Match(h mib.Header) bool {
-	return !(f.NotObserving && h.Attention == mib.Observing) &&
-		(len(f.Antennas) == 0 || slices.Contains(f.Antennas, h.Antenna)) &&
-		(len(f.Devices) == 0 || slices.Contains(f.Devices, h.Device)) &&
-		(len(f.Attentions) == 0 || slices.Contains(f.Attentions, h.Attention))
-}
 
 // A Heard is a record as it arrived.
 type Heard struct {
@@ -55,7 +40,7 @@ type Sink interface {
 // Options say what a Listener hears.
 type Options struct {
 	Group     netip.AddrPort // a multicast group, or any other address for broadcast and unicast to its port
-	Interface string
+	Interface string         // default: every one
 	Filter    Filter
 	Passive   bool // never ask a board for descriptions
 
@@ -74,6 +59,7 @@ type Counts struct {
 type Listener struct {
 	options      Options
 	conn         *udp.Conn
+	links        []string
 	catalog      *catalog
 	records, bad atomic.Uint64
 
@@ -83,21 +69,15 @@ type Listener struct {
 
 // Listen opens the socket. Datagrams queue there until Run.
 func Listen(o Options) (*Listener, error) {
-	cfg := udp.Config{Addr: udp.Port(o.Group.Port()), Interface: o.Interface, Shared: true, ReadBuffer: readBuffer}
-	if o.Group.Addr().IsMulticast() {
-		cfg.Groups = []netip.Addr{o.Group.Addr()}
-	}
-	conn, err := udp.Open(cfg)
-	// macOS refuses a buffer above its limit, where other systems grant less.
-	for err != nil && cfg.ReadBuffer > 1<<20 {
-		cfg.ReadBuffer /= 2
-		conn, err = udp.Open(cfg)
-	}
+	conn, links, err := open(o.Group, o.Interface, net.Interfaces)
 	if err != nil {
 		return nil, err
 	}
-	return &Listener{options: o, conn: conn, catalog: newCatalog()}, nil
+	return &Listener{options: o, conn: conn, links: links, catalog: newCatalog()}, nil
 }
+
+// Links names the interfaces that are listened on, or none for broadcast and unicast on all.
+func (l *Listener) Links() []string { return l.links }
 
 // Port returns the port that is listened on.
 func (l *Listener) Port() uint16 { return l.conn.LocalAddr().Port() }
@@ -161,11 +141,18 @@ func (l *Listener) take(m *udp.Message, now time.Time, sink Sink) error {
 	}
 	h.From, h.At = m.Addr, now
 	if wait := l.describe(h, now); !wait && len(l.held) == 0 {
-		return sink.Put(h)
+		return l.deliver(h, sink)
 	}
 	h.Decode(bytes.Clone(m.Data))
 	l.held = append(l.held, *h)
 	return l.release(sink, len(l.held) >= maxHeld)
+}
+
+func (l *Listener) deliver(h *Heard, sink Sink) error {
+	if !l.options.Filter.MatchDescribed(h) {
+		return nil
+	}
+	return sink.Put(h)
 }
 
 func (l *Listener) describe(h *Heard, now time.Time) (wait bool) {
@@ -183,7 +170,7 @@ func (l *Listener) release(sink Sink, all bool) error {
 			return nil
 		}
 		l.held = l.held[1:]
-		if err := sink.Put(h); err != nil {
+		if err := l.deliver(h, sink); err != nil {
 			return err
 		}
 	}
