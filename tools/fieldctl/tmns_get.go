@@ -5,11 +5,9 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"strings"
 	"sync"
 	"time"
 
-	"github.com/fieldgate/fieldgate/firmware/config"
 	"github.com/fieldgate/fieldgate/firmware/service/tmns/rcsink"
 	"github.com/fieldgate/fieldgate/stack/rtsp"
 	"github.com/fieldgate/fieldgate/stack/tmns"
@@ -23,7 +21,7 @@ type tmnsGetCmd struct {
 	URI string `arg:"" help:"rtsp://HOST[:PORT]/TmNS/1.0/LIST, in quotes, or only HOST[:PORT] for every message."`
 	tmnsTimes
 	tmnsOutput
-	Follow      bool          `short:"f" help:"Go on into live data, until Ctrl-C. Implied by --from now."`
+	Follow      bool          `short:"f" help:"Go on into live data, until Ctrl-C or --until. Implied by --from now, and by an --until in the future."`
 	For         time.Duration `help:"Stop after this long." placeholder:"TIME"`
 	MDID        []tmnsID      `name:"mdid" help:"Only these messages, in place of a list in the URI." placeholder:"ID"`
 	Role        string        `help:"Take the port from this data source in --mdl." placeholder:"NAME"`
@@ -49,16 +47,17 @@ func (c *tmnsGetCmd) Run(a *app) error {
 	if err != nil {
 		return err
 	}
-	session, err := rcsink.Open(a.ctx, cfg)
+	session, available, err := tmnsPlay(a.ctx, cfg, span, rate)
+	if err == nil && c.outlasts(span, available) {
+		session.Close()
+		span.Until = rtsp.Bound{Anchor: rtsp.End}
+		session, available, err = tmnsPlay(a.ctx, cfg, span, rate)
+	}
 	if err != nil {
-		return tmnsAdvise(err)
+		return err
 	}
 	defer session.Close()
-	available, err := session.Play(span, rate)
-	if err == nil {
-		err = c.open(a)
-	}
-	if err != nil {
+	if err := c.open(a); err != nil {
 		return err
 	}
 	fmt.Fprintf(a.log, "Fetching from %s until %s.\n", telemetry.Describe(span.From), telemetry.Describe(span.Until))
@@ -67,105 +66,40 @@ func (c *tmnsGetCmd) Run(a *app) error {
 	return errors.Join(err, c.summarize(a, &tally))
 }
 
-func (c *tmnsGetCmd) request() (cfg rcsink.Config, rate rtsp.Rate, err error) {
-	cfg = rcsink.Config{UDP: c.UDP, Port: c.DataPort, Interface: c.Interface, ControlDSCP: c.ControlDSCP}
-	if cfg.URI, err = c.uri(); err != nil {
-		return cfg, rate, err
-	}
-	if rate.Speed = c.Speed; c.Bandwidth != "" {
-		bits, err := config.ParseRate(c.Bandwidth)
-		if err != nil {
-			return cfg, rate, fmt.Errorf("--bandwidth %q %w", c.Bandwidth, err)
-		}
-		rate.Bandwidth = uint64(bits)
-	}
-	switch {
-	case c.ControlDSCP > 63:
-		err = errors.New("--control-dscp must be from 0 to 63")
-	case c.Follow && c.Until != "":
-		err = errors.New("--follow and --until cannot be used together; an --until in the future follows live data up to it")
-	default:
-		err = tmnsDetail(rate.AddTo(new(rtsp.Header)))
-	}
-	return cfg, rate, err
-}
-
-// tmnsDetail drops the status from a fault that was found here, not by a source.
-func tmnsDetail(err error) error {
-	if fault, ok := errors.AsType[*rtsp.Error](err); ok {
-		return errors.New(fault.Detail)
-	}
-	return err
-}
-
-func (c *tmnsGetCmd) uri() (rtsp.URI, error) {
-	text := strings.TrimSpace(c.URI)
-	if !strings.Contains(text, "://") {
-		text = "rtsp://" + text
-	}
-	_, rest, _ := strings.Cut(text, "://")
-	authority, path, _ := strings.Cut(rest, "/")
-	if path == "" {
-		text = strings.TrimSuffix(text, "/") + "/TmNS/1.0/"
-	}
-	uri, err := rtsp.ParseURI(text)
-	switch {
-	case err != nil:
-		return uri, tmnsDetail(err)
-	case c.MDID != nil && uri.List.String() != "":
-		return uri, errors.New("give --mdid or a list in the URI, not both")
-	case c.Role != "" && c.options.MDL == nil:
-		return uri, errors.New("--role needs --mdl")
-	}
-	for _, id := range c.MDID {
-		uri.List.Messages = append(uri.List.Messages, rtsp.IDRange{First: uint32(id), Last: uint32(id)})
-	}
-	if c.Role == "" {
-		return uri, nil
-	}
-	role, err := c.options.MDL.Role(c.Role)
-	if err == nil && role.RCSource == nil {
-		err = fmt.Errorf("the role %q has no TmNSRCDataSource", c.Role)
-	}
-	if err == nil && role.RCSource.Port != 0 && !strings.Contains(authority, ":") {
-		uri.Port = role.RCSource.Port
-	}
-	return uri, err
-}
-
-func (c *tmnsGetCmd) resolve(probe func() (rtsp.Range, error)) (rtsp.Range, error) {
-	span, err := c.tmnsTimes.resolve(func() (first, last tmns.Time, err error) {
-		available, err := probe()
-		return available.From.Time, available.Until.Time, err
-	})
-	if c.Until == "" && !c.Follow && span.From.Anchor != rtsp.Now {
-		span.Until.Anchor = rtsp.End
-	}
-	if c.PackedTime {
-		span.Form = rtsp.Packed
-	}
-	return span, err
+// outlasts reports a range that ended in the past, but after the source's data.
+// The source would wait for live data to reach that end, perhaps for ever.
+func (c *tmnsGetCmd) outlasts(span, available rtsp.Range) bool {
+	return !c.Follow && span.From.Anchor != rtsp.Now && span.Until.Anchor == rtsp.At && available.Until.Anchor == rtsp.At &&
+		available.Until.Time <= span.Until.Time && span.Until.Time < tmns.FromUTC(time.Now())
 }
 
 // tmnsProbe learns the times that a source holds, from a session that takes next to no data.
 func tmnsProbe(ctx context.Context, cfg rcsink.Config) (rtsp.Range, error) {
-	session, err := rcsink.Open(ctx, cfg)
+	session, available, err := tmnsPlay(ctx, cfg, rtsp.Everything(), rtsp.Rate{Bandwidth: 1})
 	if err != nil {
-		return rtsp.Range{}, tmnsAdvise(err)
+		return available, err
 	}
 	defer session.Close()
-	available, err := session.Play(rtsp.Everything(), rtsp.Rate{Bandwidth: 1})
-	if err == nil && available.From.Anchor != rtsp.At {
+	if available.From.Anchor != rtsp.At {
 		err = errors.New("the source has none of this data, or does not say what times it holds: give --from and --until as dates")
 	}
 	return available, err
 }
 
-func tmnsAdvise(err error) error {
+// tmnsPlay opens a session and starts it on a range.
+func tmnsPlay(ctx context.Context, cfg rcsink.Config, span rtsp.Range, rate rtsp.Rate) (session *rcsink.Session, available rtsp.Range, err error) {
+	session, err = rcsink.Open(ctx, cfg)
 	if fault, ok := errors.AsType[*rtsp.Error](err); ok && fault.Status == rtsp.StatusDestinationUnreachable {
-		return fmt.Errorf("%w\nThe source connects back to this machine: open a port in its firewall, and name that with --data-port", err)
+		err = fmt.Errorf("%w\nThe source connects back to this machine: open a port in its firewall, and name that with --data-port", err)
 	}
-	return err
+	if err != nil {
+		return nil, available, err
+	}
+	if available, err = session.Play(span, rate); err != nil {
+		session.Close()
+		return nil, available, err
+	}
+	return session, available, nil
 }
 
 func (c *tmnsGetCmd) receive(a *app, session *rcsink.Session, span rtsp.Range, progress *tmnsProgress, tally *telemetry.Tally) error {

@@ -32,7 +32,7 @@ func (s *Service) checks(since time.Time) []diag.Check {
 		s.checkProblem(since, "sending", "send_failed", "no datagram failed to leave lately", "datagrams could not be sent",
 			"Set tmns.interface to the telemetry link, and check that it is up and has a route to the MDL's addresses."),
 	}
-	if s.record {
+	if s.record || s.log.Stats().Segments > 0 {
 		checks = append(checks, s.checkStorage())
 	}
 	if st := s.rtspStatus(); st != nil && st.Error != "" {

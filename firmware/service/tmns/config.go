@@ -1,10 +1,12 @@
 package tmns
 
 import (
+	"cmp"
 	"errors"
 	"net/netip"
 	"os"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -62,16 +64,16 @@ func readSettings(t *config.Table, stateDir string) settings {
 		},
 	}
 	c.server.Interface = c.link
-	role := c.readMDL(t)
+	role, port := c.readMDL(t)
 	serves := role != nil && role.RCSource != nil
 	c.record = t.Bool("record", serves && len(role.Receives) > 0)
 	c.readListen(t)
-	c.readRTSP(t, role, serves || c.record)
+	c.readRTSP(t, port, serves || c.record)
 	return c
 }
 
-// readMDL sets the catalog, and returns the node's role in it or nil.
-func (c *settings) readMDL(t *config.Table) (role *mdl.App) {
+// readMDL sets the catalog, and returns the node's role in it, or nil, and its RTSP port.
+func (c *settings) readMDL(t *config.Table) (role *mdl.App, port uint16) {
 	var doc *mdl.Document
 	var err error
 	if path := t.File("mdl"); path != "" {
@@ -96,7 +98,22 @@ func (c *settings) readMDL(t *config.Table) (role *mdl.App) {
 		t.Errorf("mdl", "is too large: %v", err)
 		c.catalog, _ = catalog.New(nil, nil)
 	}
-	return role
+	return role, listeningPort(doc, role)
+}
+
+// listeningPort follows 26.4.1. A node with no role stands in for the MDL's
+// RTSP source, if there is only one.
+func listeningPort(doc *mdl.Document, role *mdl.App) uint16 {
+	if role == nil && doc != nil {
+		sources := slices.DeleteFunc(slices.Clone(doc.Apps), func(a *mdl.App) bool { return a.RCSource == nil })
+		if len(sources) == 1 {
+			role = sources[0]
+		}
+	}
+	if role == nil || role.RCSource == nil {
+		return rtsp.DefaultPort
+	}
+	return cmp.Or(role.RCSource.Port, rtsp.DefaultPort)
 }
 
 func readFile(path string) (*mdl.Document, error) {
@@ -124,11 +141,7 @@ func (c *settings) readListen(t *config.Table) {
 	}
 }
 
-func (c *settings) readRTSP(t *config.Table, role *mdl.App, on bool) {
-	port := uint16(rtsp.DefaultPort)
-	if role != nil && role.RCSource != nil && role.RCSource.Port != 0 {
-		port = role.RCSource.Port
-	}
+func (c *settings) readRTSP(t *config.Table, port uint16, on bool) {
 	var byDefault netip.AddrPort
 	if c.rtspLink = c.link; on {
 		byDefault = udp.Port(port)

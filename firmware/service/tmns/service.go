@@ -24,6 +24,9 @@ import (
 	"github.com/fieldgate/fieldgate/stack/tmns"
 )
 
+// verifiedAtStart is how many bytes of the newest recordings each start checks.
+const verifiedAtStart = 64 << 20
+
 // Definition is the service's entry in a node's list.
 var Definition = service.Definition{Name: "tmns", Load: func(root *config.Table, env *service.Env) service.Service {
 	return newService(readSettings(root.Table("tmns"), env.StateDir), env)
@@ -93,6 +96,14 @@ func (s *Service) Run(ctx context.Context) error {
 	return service.Together(ctx,
 		func(context.Context) error {
 			s.runStore(recording, loaded)
+			return nil
+		},
+		func(ctx context.Context) error {
+			select {
+			case <-loaded:
+				s.log.Verify(ctx, verifiedAtStart)
+			case <-ctx.Done():
+			}
 			return nil
 		},
 		func(ctx context.Context) error {

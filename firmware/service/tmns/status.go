@@ -26,13 +26,15 @@ type Status struct {
 	Problems     map[string]uint64 `json:"problems"`
 }
 
-// StreamStatus counts one MDID since the node started.
+// StreamStatus counts one MDID since the node started. The difference between
+// two readings gives its rates.
 type StreamStatus struct {
 	MDID uint32 `json:"mdid"`
 	Name string `json:"name,omitempty"`
 	tmns.Counts
-	Bytes uint64 `json:"bytes"` // received
-	Sent  uint64 `json:"sent"`
+	Bytes     uint64 `json:"bytes"` // received
+	Sent      uint64 `json:"sent"`
+	SentBytes uint64 `json:"sent_bytes"`
 }
 
 // RecorderStatus describes the recording, that of earlier runs included.
@@ -76,7 +78,7 @@ func (s *Service) status() Status {
 		Streams: []StreamStatus{}, Recorder: s.recorderStatus(), RTSP: s.rtspStatus(), Problems: s.problems.Counts(),
 	}
 	for _, c := range s.ledger.Streams() {
-		stream := StreamStatus{MDID: c.MDID, Counts: c.Counts, Bytes: c.Bytes, Sent: c.Sent}
+		stream := StreamStatus{MDID: c.MDID, Counts: c.Counts, Bytes: c.Bytes, Sent: c.Sent, SentBytes: c.SentBytes}
 		if def := s.Message(c.MDID); def != nil {
 			stream.Name = def.Name
 		}

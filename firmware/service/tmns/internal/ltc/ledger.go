@@ -24,9 +24,9 @@ type Ledger struct {
 }
 
 type stream struct {
-	tracker     *tmns.Tracker // nil until something is received
-	bytes, sent uint64
-	heard, gap  time.Time
+	tracker                *tmns.Tracker // nil until something is received
+	bytes, sent, sentBytes uint64
+	heard, gap             time.Time
 }
 
 // A Stream is the count of one MDID.
@@ -35,6 +35,7 @@ type Stream struct {
 	tmns.Counts
 	Bytes      uint64 // received
 	Sent       uint64 // datagrams
+	SentBytes  uint64
 	Heard, Gap time.Time
 }
 
@@ -75,7 +76,7 @@ func (l *Ledger) Streams() []Stream {
 	var list []Stream
 	for _, mdid := range slices.Sorted(maps.Keys(l.streams)) {
 		st := l.streams[mdid]
-		s := Stream{MDID: mdid, Bytes: st.bytes, Sent: st.sent, Heard: st.heard, Gap: st.gap}
+		s := Stream{MDID: mdid, Bytes: st.bytes, Sent: st.sent, SentBytes: st.sentBytes, Heard: st.heard, Gap: st.gap}
 		if st.tracker != nil {
 			s.Counts = st.tracker.Counts
 		}

@@ -164,7 +164,7 @@ func (s *Source) send(o *outlet, m *tmns.Message) error {
 	if err := s.cutter.Reset(m, o.size); err != nil {
 		return err
 	}
-	first := o.sequence
+	first, queued := o.sequence, len(s.queue.data)
 	for ; s.cutter.Next(&s.piece); o.sequence++ {
 		s.piece.Sequence = o.sequence
 		s.piece.Flags &^= tmns.FlagEndOfData // an LTC channel never ends (26.3)
@@ -172,6 +172,7 @@ func (s *Source) send(o *outlet, m *tmns.Message) error {
 	}
 	s.Ledger.mu.Lock()
 	o.count.sent += uint64(o.sequence - first)
+	o.count.sentBytes += uint64(len(s.queue.data) - queued)
 	s.Ledger.mu.Unlock()
 	s.Log.Wake()
 	s.signal()

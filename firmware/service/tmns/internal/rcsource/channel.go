@@ -28,7 +28,8 @@ type channel struct {
 	spent, sinkLeft atomic.Bool   // spent is set once End of Data is queued
 	sent            atomic.Uint64 // bytes
 
-	buf       []byte // unsent; after an interrupted write it starts in mid-message
+	buf       []byte // unsent
+	begun     int    // bytes at the front of buf that belong to messages already sent in part or whole
 	datagrams []udp.Message
 	cutter    tmns.Fragmenter
 	piece     tmns.Message
@@ -90,15 +91,37 @@ func (c *channel) flush() error {
 	if c.tcp != nil {
 		n, err := c.tcp.Write(c.buf)
 		c.sent.Add(uint64(n))
-		c.buf = c.buf[:copy(c.buf, c.buf[n:])]
+		for c.begun < n && err != nil {
+			length, _ := tmns.Length(c.buf[c.begun:])
+			c.begun += length
+		}
+		c.buf, c.begun = c.buf[:copy(c.buf, c.buf[n:])], max(c.begun-n, 0)
 		return err
 	}
 	n, err := c.udp.WriteBatch(c.datagrams)
+	for _, d := range c.datagrams[:n] {
+		c.begun += len(d.Data)
+		c.sent.Add(uint64(len(d.Data)))
+	}
 	if c.datagrams = slices.Delete(c.datagrams, 0, n); err == nil {
-		c.sent.Add(uint64(len(c.buf)))
-		c.buf = c.buf[:0]
+		c.buf, c.begun = c.buf[:0], 0
 	}
 	return err
+}
+
+// discard forgets the queued messages that have not begun to leave, and takes
+// back their sequence numbers.
+func (c *channel) discard() {
+	if c.spent.Load() {
+		return
+	}
+	var m tmns.Message
+	for rest := c.buf[c.begun:]; m.Decode(rest) == nil; rest = rest[m.Len():] {
+		if n := c.numbers[m.MDID]; int32(n.next-m.Sequence) > 0 {
+			n.next = m.Sequence
+		}
+	}
+	c.buf, c.datagrams = c.buf[:c.begun], c.datagrams[:0]
 }
 
 func (c *channel) setDeadline(t time.Time) {
@@ -123,7 +146,7 @@ func (c *channel) endData() error {
 func (c *channel) close() {
 	c.setDeadline(time.Now().Add(farewell))
 	err := c.endData()
-	c.buf, c.datagrams, c.numbers = nil, nil, nil
+	c.buf, c.begun, c.datagrams, c.numbers = nil, 0, nil, nil
 	if c.udp != nil {
 		c.udp.Close()
 		return

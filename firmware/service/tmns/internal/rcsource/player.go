@@ -37,6 +37,8 @@ type player struct {
 	ctx      context.Context
 	err      error // the first failure to send
 	streams  map[uint32]*stream
+	known    int // wanted MDIDs that have had a message
+	merger   merger
 	timeline timeline
 	pacer    pacer
 	epoch    tmns.Time  // the node's time at the timeline's start, for "-c"
@@ -72,6 +74,7 @@ func newPlayer(s *session, uri rtsp.URI, span rtsp.Range) (*player, error) {
 			st.known, p.latest[mdid], p.available = true, w.Last, p.available.Join(w)
 		}
 	}
+	p.known = len(p.latest)
 	p.follows = span.Until.Anchor == rtsp.Open || span.Until.Anchor == rtsp.At && span.Until.Time > all.Last
 	return p, checkRange(span, all)
 }
@@ -102,6 +105,9 @@ func (p *player) run(ctx context.Context) error {
 	p.obeyGate()
 	if err := p.playRange(ctx); err != nil {
 		return err
+	}
+	for p.err == nil && len(p.merger.held) > 0 {
+		p.deliver(p.merger.take())
 	}
 	p.selection.Flush()
 	p.flush()
@@ -143,19 +149,40 @@ func (p *player) each(ctx context.Context, r *store.Reader, stop <-chan time.Tim
 	return ctx.Err()
 }
 
-// idle sends what is held and waits for more. It reports whether stop fired.
+// idle sends what is due and waits for more. It reports whether stop fired.
 func (p *player) idle(r *store.Reader, stop <-chan time.Time) bool {
+	wait, holding := p.merger.wait()
+	for ; holding && wait <= 0 && p.err == nil; wait, holding = p.merger.wait() {
+		p.deliver(p.merger.take())
+	}
 	p.selection.Flush()
 	if p.flush(); p.err != nil {
 		return false
 	}
+	var due <-chan time.Time
+	if holding {
+		p.pacer.timer.Reset(wait)
+		due = p.pacer.timer.C
+	}
 	select {
 	case <-stop:
 		return true
+	case <-due:
 	case <-r.More():
 	case <-p.ctx.Done():
 	}
 	return false
+}
+
+// deliverInOrder passes an original through the merger, if several MDIDs are packed anew.
+func (p *player) deliverInOrder(m *tmns.Message, point time.Duration) {
+	if p.uri.List.Kind == rtsp.ByMessage || p.known < 2 {
+		p.deliver(m, point)
+		return
+	}
+	for p.merger.add(m, point); p.merger.full(); {
+		p.deliver(p.merger.take())
+	}
 }
 
 // deliver sends what the request wants of an original, which lies at the given

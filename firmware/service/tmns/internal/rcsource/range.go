@@ -140,7 +140,7 @@ func (p *player) playMain(ctx context.Context, s scan) error {
 	timer := time.NewTimer(time.Hour)
 	timer.Stop()
 	defer timer.Stop()
-	ending, running := false, len(p.latest)
+	over := 0
 	return p.each(ctx, p.log.NewReader(s.from, s.limit, p.filter(wide)), timer.C, func(m *tmns.Message, at store.Pos) bool {
 		st := p.stream(m.MDID)
 		if !st.wanted || !wide.Contains(m.Time) || m.Time < s.window.First && at < s.stragglersFrom {
@@ -148,16 +148,15 @@ func (p *player) playMain(ctx context.Context, s scan) error {
 		}
 		if !st.known {
 			st.known = true
-			running++
+			p.known++
 		}
 		if m.Time <= s.window.Last {
-			p.deliver(m, p.timeline.place(&st.place, m.Time))
+			p.deliverInOrder(m, p.timeline.place(&st.place, m.Time))
 		} else if !st.over {
-			if st.over, running = true, running-1; !ending {
-				ending = true
+			if st.over, over = true, over+1; over == 1 {
 				timer.Reset(lag)
 			}
 		}
-		return running > 0
+		return over < p.known
 	})
 }

@@ -31,7 +31,7 @@ type session struct {
 	mu     sync.Mutex // held for a whole request
 	ended  bool
 	player *player
-	stop   func() // ends the player and waits for it
+	stop   func() // ends the player, and drops what it had yet to send
 }
 
 func newSession(c *conn, uri rtsp.URI, t rtsp.Transport, ch *channel) *session {
@@ -62,6 +62,7 @@ func (s *session) start(p *player) {
 		cancel()
 		s.channel.setDeadline(time.Unix(1, 0))
 		<-done
+		s.channel.discard()
 	}
 	go func() {
 		defer close(done)

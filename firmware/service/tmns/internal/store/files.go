@@ -109,10 +109,11 @@ func loadSegment(path string, buf []byte, repair bool) (*segment, error) {
 		}
 	}
 	s := &segment{path: path, size: uint32(size)}
-	if s.readSummary() == nil {
+	if err = s.readSummary(); err == nil {
 		return s, nil
 	}
 	s.index, s.damaged = rebuild(file, s.size, buf)
+	s.damaged = s.damaged || err == errShrunk
 	// After kill -9 the blocks may be in the page cache alone, and an index
 	// must not vouch for what a power cut can still take.
 	if repair && file.Sync() == nil && writeIndex(s.indexPath(), &s.index, s.size, s.damaged) == nil {

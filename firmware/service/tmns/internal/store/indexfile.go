@@ -23,7 +23,11 @@ const (
 	extentSize      = 32
 )
 
-var errIndex = errors.New("the index does not match its segment")
+var (
+	errIndex = errors.New("the index does not match its segment")
+	// An index is written only once its segment is synced, so no power cut explains this.
+	errShrunk = errors.New("the segment is shorter than its index says")
+)
 
 func (x *index) fileSize() int64 {
 	return indexHeaderSize + extentSize*int64(len(x.summary)+len(x.extents))
@@ -77,7 +81,7 @@ func (s *segment) readSummary() error {
 	}
 	field := func(i int) uint32 { return binary.BigEndian.Uint32(header[12+4*i:]) }
 	if string(header[:8]) != indexMagic || binary.BigEndian.Uint16(header[8:]) != formatVersion ||
-		field(0) != s.size || field(2) > 2*maxExtents || field(3) > s.size/tmns.HeaderSize {
+		field(0) < s.size || field(2) > 2*maxExtents || field(3) > field(0)/tmns.HeaderSize {
 		return errIndex
 	}
 	b := make([]byte, extentSize*field(2))
@@ -86,6 +90,9 @@ func (s *segment) readSummary() error {
 	}
 	if checksum(checksum(0, header[:indexHeaderSize-4]), b) != field(5) {
 		return errIndex
+	}
+	if field(0) > s.size {
+		return errShrunk
 	}
 	s.damaged, s.messages, s.summary = header[10] != 0, field(1), make([]extent, field(2))
 	s.indexSize = indexHeaderSize + extentSize*int64(field(2)+field(3))
