@@ -33,7 +33,7 @@ type Service struct {
 	problems service.Problems
 	silence  service.Value[bool]
 	inbox    inbox
-	sent     inbox // what Send accepted
+	sent     inbox         // what Send accepted
 	wake     chan struct{} // tells the sender that the gateway may have something new
 
 	mu       sync.Mutex
