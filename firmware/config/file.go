@@ -10,6 +10,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"hash"
 	"io"
 	"os"
 	"path/filepath"
@@ -23,6 +24,9 @@ const Version = 1
 
 // MaxSize is the largest file that is read, in bytes.
 const MaxSize = 1 << 20
+
+// maxProblems is how many problems of one file are reported.
+const maxProblems = 200
 
 // A Problem is something wrong, or doubtful, at one place in a file.
 type Problem struct {
@@ -56,30 +60,53 @@ func (ps Problems) Error() string {
 type File struct {
 	name     string
 	dir      string
+	filesDir string // where Table.File looks
+	text     string // UTF-8, but for any legacy bytes in comments, with LF line ends
+	crlf     bool   // the file had CRLF
 	root     *Table
+	files    []string  // that Table.File was asked for
+	reads    hash.Hash // set during Track
 	problems Problems
 	warnings Problems
 }
 
-// Load reads and parses the file at path.
-func Load(path string) (*File, error) {
+// Read returns the bytes of the file at path, or enough of them for Parse to refuse one that is too large.
+func Read(path string) ([]byte, error) {
 	f, err := os.Open(path)
 	if err != nil {
 		return nil, err
 	}
 	defer f.Close()
-	data, err := io.ReadAll(io.LimitReader(f, MaxSize+1))
+	return io.ReadAll(io.LimitReader(f, MaxSize+1))
+}
+
+// Load reads and parses the file at path.
+func Load(path string) (*File, error) {
+	data, err := Read(path)
 	if err != nil {
 		return nil, err
 	}
 	return Parse(path, data)
 }
 
+// Salvage returns what can be parsed of data: all that comes before its first syntax error.
+func Salvage(path string, data []byte) *File {
+	f := newFile(path)
+	_ = f.parse(data) // Parse reports it
+	return f
+}
+
+func newFile(path string) *File {
+	f := &File{name: path, dir: filepath.Dir(path), filesDir: filepath.Dir(path)}
+	f.root = &Table{file: f}
+	f.root.host = f.root
+	return f
+}
+
 // Parse parses data as the file at path: errors name that path, and relative
 // paths start at its folder. The error is of type Problems.
 func Parse(path string, data []byte) (*File, error) {
-	f := &File{name: path, dir: filepath.Dir(path)}
-	f.root = &Table{file: f}
+	f := newFile(path)
 	if err := f.parse(data); err != nil {
 		var p Problem
 		if !errors.As(err, &p) {
@@ -109,3 +136,19 @@ func (f *File) Err() error {
 
 // Warnings returns what is allowed but probably not meant.
 func (f *File) Warnings() Problems { return f.warnings }
+
+// Bytes returns the file as it is to be saved: with no byte-order mark, and with the line ends that it had.
+func (f *File) Bytes() []byte { return f.withLineEnds(f.text) }
+
+func (f *File) withLineEnds(text string) []byte {
+	if f.crlf {
+		text = strings.ReplaceAll(text, "\n", "\r\n")
+	}
+	return []byte(text)
+}
+
+// lineEnd returns the offset of the line feed that ends the line at offset, or the end of the text.
+func (f *File) lineEnd(offset int) int {
+	line, _, _ := strings.Cut(f.text[offset:], "\n")
+	return offset + len(line)
+}

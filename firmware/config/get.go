@@ -5,8 +5,7 @@ import (
 	"fmt"
 	"math"
 	"net/netip"
-	"os"
-	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -23,7 +22,21 @@ func Value[T any](t *Table, key string, def T, parse func(string) (T, error)) T 
 			return x
 		}
 	}
+	t.noteDefault(key, def)
 	return def
+}
+
+// noteDefault keeps def for File.Get. A zero is left out, since it mostly stands for "worked out later".
+func (t *Table) noteDefault(key string, def any) {
+	switch def.(type) {
+	case string, bool, int, int64, float64, time.Duration, netip.AddrPort:
+		if text := fmt.Sprint(def); !slices.Contains([]string{"", "0", "0s", netip.AddrPort{}.String()}, text) {
+			if t.defaults == nil {
+				t.defaults = map[string]string{}
+			}
+			t.defaults[key] = text
+		}
+	}
 }
 
 // List is Value for an array. A lone value is a list of one.
@@ -46,7 +59,7 @@ func List[T any](t *Table, key string, parse func(string) (T, error)) []T {
 }
 
 func scalar[T any](t *Table, key string, v *value, parse func(string) (T, error)) (x T, ok bool) {
-	if v.table != nil || v.kind == unstable.Array || v.kind == unstable.ArrayTable {
+	if v.table != nil || v.isList() {
 		t.Errorf(key, "must be a single value, not a list or a table")
 		return x, false
 	}
@@ -67,8 +80,17 @@ func (t *Table) String(key, def string) string { return Value(t, key, def, verba
 // Strings returns a list of texts.
 func (t *Table) Strings(key string) []string { return List(t, key, verbatim) }
 
-// Secret returns text that must never be shown.
-func (t *Table) Secret(key string) string { return t.String(key, "") }
+// Secret returns text that must never be shown. See File.Masked.
+func (t *Table) Secret(key string) string {
+	secret := t.String(key, "")
+	if v := t.values[key]; v != nil {
+		v.secret = true
+	}
+	if secret == Mask {
+		t.Errorf(key, "is masked: write the secret itself")
+	}
+	return secret
+}
 
 // Choice returns one of choices, spelled as it is there. See Choose.
 func (t *Table) Choice(key, def string, choices ...string) string {
@@ -149,36 +171,4 @@ func (t *Table) AddrPort(key string, def netip.AddrPort) netip.AddrPort {
 		}
 		return addr, nil
 	})
-}
-
-// Path returns a place on the node, which need not exist yet. A relative path
-// starts at the config file; def is returned as it is.
-func (t *Table) Path(key, def string) string { return Value(t, key, def, t.file.resolve) }
-
-// File returns the path of an existing file that belongs with the config, such
-// as a schema, or "" if the key is unset or the file is missing.
-func (t *Table) File(key string) string { return Value(t, key, "", t.file.existing) }
-
-// Files is File for a list.
-func (t *Table) Files(key string) []string { return List(t, key, t.file.existing) }
-
-func (f *File) resolve(path string) (string, error) {
-	if path == "" {
-		return "", errors.New("is empty: name a path, or leave the key out")
-	}
-	if path = filepath.FromSlash(strings.ReplaceAll(path, `\`, "/")); filepath.IsAbs(path) {
-		return path, nil
-	}
-	return filepath.Join(f.dir, path), nil
-}
-
-func (f *File) existing(path string) (string, error) {
-	path, err := f.resolve(path)
-	if err != nil {
-		return "", err
-	}
-	if _, err := os.Stat(path); err != nil {
-		return "", fmt.Errorf("cannot be read: %w", err)
-	}
-	return path, nil
 }

@@ -2,7 +2,6 @@ package config
 
 import (
 	"bytes"
-	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -23,6 +22,17 @@ type value struct {
 	text  string   // of a scalar
 	items []*value // of an Array or ArrayTable
 	table *Table   // of a Table
+	// pair is "key = value" in the file's text, and raw the value alone. Both are empty for a
+	// table that is not inline, and an item of an array has only raw, if it is a scalar.
+	pair, raw span
+	secret    bool
+}
+
+// A span is the bytes from start up to end.
+type span struct{ start, end int }
+
+func spanOf(n *unstable.Node) span {
+	return span{int(n.Raw.Offset), int(n.Raw.Offset + n.Raw.Length)}
 }
 
 // A parser builds the tree of values from go-toml's expressions, which is the
@@ -31,7 +41,6 @@ type parser struct {
 	toml       unstable.Parser
 	file       *File
 	lineStarts []int
-	notUTF8    bool
 }
 
 func (f *File) parse(data []byte) error {
@@ -42,11 +51,15 @@ func (f *File) parse(data []byte) error {
 	if err != nil {
 		return err
 	}
-	// A legacy code page is harmless in a comment, so only values are refused.
-	p := parser{file: f, notUTF8: !utf8.Valid(data)}
-	data = bytes.ToValidUTF8(data, []byte(string(utf8.RuneError)))
-	data = []byte(strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n").Replace(string(data)))
-	data = bytes.TrimRight(data, "\x1a\x00")
+	f.crlf = bytes.Contains(data, []byte("\r\n"))
+	f.text = strings.TrimRight(strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n").Replace(string(data)), "\x1a\x00")
+	// A legacy code page is harmless in a comment, so the parser does not see it, and only values are refused.
+	p, data := parser{file: f}, []byte(f.text)
+	for at, r := range f.text {
+		if r == utf8.RuneError && !strings.HasPrefix(f.text[at:], string(r)) {
+			data[at] = '?'
+		}
+	}
 	for at := 0; at <= len(data); at++ {
 		if at == 0 || data[at-1] == '\n' {
 			p.lineStarts = append(p.lineStarts, at)
@@ -65,7 +78,7 @@ func (f *File) parse(data []byte) error {
 			return err
 		}
 	}
-	return p.syntaxError(data)
+	return p.syntaxError(current, data)
 }
 
 func (p *parser) lineAt(offset int) int {
@@ -86,6 +99,9 @@ func (p *parser) descend(t *Table, n *unstable.Node) (parent *Table, key string,
 		v := t.values[key]
 		if v == nil {
 			v = t.set(key, t.child(key, line))
+			if n.Kind == unstable.KeyValue {
+				v.table.host, v.table.prefix = t.host, t.prefix+quoteKey(key)+"."
+			}
 		}
 		if v.kind == unstable.ArrayTable {
 			v = v.items[len(v.items)-1]
@@ -118,12 +134,14 @@ func (p *parser) header(n *unstable.Node) (*Table, error) {
 	case n.Kind == unstable.ArrayTable || v.table == nil || v.table.declared:
 		return nil, t.repeated(line, key)
 	}
-	v.table.declared = true
+	v.table.declared, v.table.host, v.table.prefix = true, v.table, ""
+	v.table.header = span{p.lineStarts[line-1], p.file.lineEnd(p.lineStarts[line-1])}
+	v.table.end = v.table.header.end
 	return v.table, nil
 }
 
-func (p *parser) keyValue(t *Table, n *unstable.Node) error {
-	t, key, line, err := p.descend(t, n)
+func (p *parser) keyValue(host *Table, n *unstable.Node) error {
+	t, key, line, err := p.descend(host, n)
 	if err != nil {
 		return err
 	}
@@ -131,8 +149,16 @@ func (p *parser) keyValue(t *Table, n *unstable.Node) error {
 		return t.repeated(line, key)
 	}
 	v, err := p.value(t, key, line, n.Value(), t.depth)
+	if err != nil {
+		return err
+	}
+	v.pair = spanOf(n)
+	for it := n.Key(); it.Next(); {
+		v.raw = span{v.pair.end - len(strings.TrimLeft(p.file.text[spanOf(it.Node()).end:v.pair.end], " \t=")), v.pair.end}
+	}
 	t.set(key, v)
-	return err
+	host.end = v.pair.end
+	return nil
 }
 
 func (p *parser) value(t *Table, key string, line int, n *unstable.Node, depth int) (*value, error) {
@@ -144,6 +170,7 @@ func (p *parser) value(t *Table, key string, line int, n *unstable.Node, depth i
 	case unstable.InlineTable:
 		v = t.child(key, line)
 		v.table.declared, v.table.depth = true, depth+1
+		v.table.host, v.table.inline, v.table.end = v.table, true, spanOf(n).end
 		for it := n.Children(); it.Next(); {
 			if err := p.keyValue(v.table, it.Node()); err != nil {
 				return nil, err
@@ -158,49 +185,10 @@ func (p *parser) value(t *Table, key string, line int, n *unstable.Node, depth i
 			v.items = append(v.items, item)
 		}
 	default:
-		v.text = string(n.Data)
-		if p.notUTF8 && strings.ContainsRune(v.text, utf8.RuneError) {
+		v.text, v.raw = string(n.Data), spanOf(n)
+		if !utf8.ValidString(p.file.text[v.raw.start:v.raw.end]) {
 			return nil, t.problem(line, key, "has a character in an unknown code page: save the file as UTF-8")
 		}
 	}
 	return v, nil
-}
-
-// syntaxError words the parser's error, with advice for the usual slips. It
-// never quotes the line, which may hold a secret.
-func (p *parser) syntaxError(data []byte) error {
-	var bad *unstable.ParserError
-	if !errors.As(p.toml.Error(), &bad) {
-		return p.toml.Error()
-	}
-	offset := len(data)
-	if cap(bad.Highlight) > 0 {
-		offset = min(offset, cap(data)-cap(bad.Highlight))
-	}
-	line := p.lineAt(offset)
-	text, _, _ := strings.Cut(string(data[p.lineStarts[line-1]:]), "\n")
-	key, rest, assigns := strings.Cut(text, "=")
-	if key, rest = strings.TrimSpace(key), strings.TrimSpace(rest); !assigns || strings.ContainsFunc(key, notBare) {
-		key = ""
-	}
-	message := "is not valid TOML (" + bad.Message + ")"
-	switch {
-	case strings.ContainsAny(text, "“”„‘’"):
-		message += `: use straight quotes (")`
-	case strings.ContainsRune(text, '\u00a0'):
-		message += ": replace the no-break space with a plain one"
-	case strings.Contains(rest, `\`):
-		message += ": put a path with backslashes in single quotes"
-	case key != "" && rest != "" && !strings.ContainsAny(rest[:1], `"'[{`):
-		message += `: put text, and numbers with a unit, in quotes ("9.6k")`
-	}
-	if key == "" {
-		message = "this line " + message
-	}
-	return Problem{File: p.file.name, Line: line, Key: key, Message: message}
-}
-
-// notBare reports whether r cannot be part of an unquoted, dotted key.
-func notBare(r rune) bool {
-	return !(r >= 'a' && r <= 'z' || r >= 'A' && r <= 'Z' || r >= '0' && r <= '9' || r == '_' || r == '-' || r == '.')
 }

@@ -3,7 +3,6 @@ package config
 import (
 	"fmt"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/pelletier/go-toml/v2/unstable"
@@ -23,13 +22,27 @@ type Table struct {
 	keys     []string
 	values   map[string]*value
 	asked    []string
+	absent   map[string]*Table // that were asked for and are not in the file
+	defaults map[string]string // of keys that were asked for, where text can say it
+
+	// Where a new key of this table goes: after host.end, with prefix before it. The host is the
+	// table itself or, if dotted keys made it, the one they were written in. It is nil for a
+	// table that only a deeper header implies.
+	host   *Table
+	prefix string
+	end    int
+	inline bool
+	header span
 }
 
 // Has reports whether the file sets key, and accepts the key.
 func (t *Table) Has(key string) bool { return t.get(key) != nil }
 
 // Keys returns the keys that the file sets, in order, for a table whose keys the user names.
-func (t *Table) Keys() []string { return slices.Clone(t.keys) }
+func (t *Table) Keys() []string {
+	t.file.saw(append([]string{t.path}, t.keys...)...)
+	return slices.Clone(t.keys)
+}
 
 // Table returns the table under key.
 func (t *Table) Table(key string) *Table {
@@ -41,7 +54,13 @@ func (t *Table) Table(key string) *Table {
 	if v != nil {
 		t.Errorf(key, "must be a table: write [%s%s]", t.path, key)
 	}
-	return t.child(key, t.line).table
+	if t.absent[key] == nil {
+		if t.absent == nil {
+			t.absent = map[string]*Table{}
+		}
+		t.absent[key] = t.child(key, t.line).table
+	}
+	return t.absent[key]
 }
 
 // Tables returns the tables of the array under key.
@@ -50,8 +69,7 @@ func (t *Table) Tables(key string) []*Table {
 	if v == nil {
 		return nil
 	}
-	isList := v.kind == unstable.Array || v.kind == unstable.ArrayTable
-	if !isList || slices.ContainsFunc(v.items, func(item *value) bool { return item.table == nil }) {
+	if !v.isList() || slices.ContainsFunc(v.items, func(item *value) bool { return item.table == nil }) {
 		t.Errorf(key, "must be a list of tables: write [[%s%s]] above each", t.path, key)
 		return nil
 	}
@@ -94,7 +112,7 @@ func (t *Table) At(key string) Problem {
 
 func (t *Table) record(list *Problems, p Problem, message string, once bool) {
 	p.Message = message
-	if !slices.ContainsFunc(*list, func(q Problem) bool { return q == p || once && q.Line == p.Line && q.Key == p.Key }) {
+	if len(*list) < maxProblems && !slices.ContainsFunc(*list, func(q Problem) bool { return q == p || once && q.Line == p.Line && q.Key == p.Key }) {
 		*list = append(*list, p)
 	}
 }
@@ -103,6 +121,7 @@ func (t *Table) get(key string) *value {
 	if !slices.Contains(t.asked, key) {
 		t.asked = append(t.asked, key)
 	}
+	t.file.saw(t.path, key, t.values[key].summary())
 	return t.values[key]
 }
 
@@ -135,8 +154,8 @@ func (t *Table) repeated(line int, key string) Problem {
 }
 
 func quoteKey(key string) string {
-	if strings.ContainsFunc(key, notBare) {
-		return strconv.Quote(key)
+	if strings.ContainsFunc(key, notBare) || strings.Contains(key, ".") {
+		return Quote(key)
 	}
 	return key
 }
@@ -145,7 +164,9 @@ func quoteKey(key string) string {
 func (t *Table) appendUnknown(list Problems) Problems {
 	for _, key := range t.keys {
 		v := t.values[key]
-		if !slices.Contains(t.asked, key) {
+		if len(list) >= maxProblems {
+			break
+		} else if !slices.Contains(t.asked, key) {
 			list = append(list, t.problem(v.line, key, "is not a known key"+t.advice(key)))
 			continue
 		}
@@ -161,11 +182,11 @@ func (t *Table) appendUnknown(list Problems) Problems {
 // advice names the nearest valid key, or the table where a misplaced key belongs.
 func (t *Table) advice(key string) string {
 	near, isClose := nearest(key, t.asked)
-	if isClose {
-		return fmt.Sprintf(": did you mean %q?", near)
-	}
 	if home := t.file.root.find(key); home != nil && home.path != "" {
 		return fmt.Sprintf(" here: move it under [%s]", strings.TrimSuffix(home.path, "."))
+	}
+	if isClose {
+		return fmt.Sprintf(": did you mean %q?", near)
 	}
 	if near == "" {
 		return ""
