@@ -24,4 +24,5 @@ func init() {
 // rangeParts each start their nodes, and return what to run until the demo ends.
 var rangeParts = []func(*stage) (show func(context.Context) error, err error){
 	irigDemo,
+	tmnsDemo,
 }
