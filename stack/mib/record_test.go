@@ -3,6 +3,7 @@ package mib
 import (
 	"encoding/json"
 	"math"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -142,28 +143,36 @@ func benchmarkDecode(b *testing.B, records int) {
 		texts = append(texts, r.AppendJSON(nil))
 	}
 	var got, want float64
-	b.ReportAllocs()
-	for b.Loop() {
-		for _, wire := range wires {
-			if _, err := r.Decode(wire); err != nil {
-				b.Fatal(err)
-			}
-			got = sumValues(&r)
-		}
-	}
 	var baseline jsonRecord
-	rounds, start := b.N/30+1, time.Now()
-	for range rounds {
+	var ours, theirs []time.Duration
+	// Short turns in alternation, and their medians, keep other work on the machine out of the ratio.
+	const repeats = 30
+	for b.Loop() {
+		start := time.Now()
+		for range repeats {
+			for _, wire := range wires {
+				if _, err := r.Decode(wire); err != nil {
+					b.Fatal(err)
+				}
+				got = sumValues(&r)
+			}
+		}
+		between := time.Now()
 		for _, text := range texts {
 			if err := json.Unmarshal(text, &baseline); err != nil {
 				b.Fatal(err)
 			}
 			want = baseline.sumValues()
 		}
+		ours, theirs = append(ours, between.Sub(start)/repeats), append(theirs, time.Since(between))
 	}
-	perRound := time.Since(start).Seconds() / float64(rounds)
 	if got != want {
 		b.Fatalf("values sum to %v, but to %v through JSON", got, want)
 	}
-	b.ReportMetric(b.Elapsed().Seconds()/float64(b.N)/perRound, "x-json")
+	slices.Sort(ours)
+	slices.Sort(theirs)
+	middle := len(ours) / 2
+	b.ReportMetric(float64(ours[middle]), "ns/op")
+	b.ReportMetric(float64(theirs[middle]), "json-ns/op")
+	b.ReportMetric(float64(ours[middle])/float64(theirs[middle]), "x-json")
 }

@@ -84,10 +84,11 @@ func demoAntenna(ctx context.Context, s *stage) error {
 	}
 	fmt.Fprintln(s.out, strings.Join(screen.Footer[1:], "\n")+"\n")
 	var table monitor.Table
-	stop := mibDraw(screen, &table, l, time.Second)
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	stop := mibDraw(screen, &table, l, time.Second, cancel)
 	err = l.Run(ctx, &table)
-	stop()
-	if err == nil && !slices.ContainsFunc(table.Rows(), func(r monitor.Row) bool { return r.Description != nil && r.Status.Current() }) {
+	if err = errors.Join(err, stop()); err == nil && !slices.ContainsFunc(table.Rows(), func(r monitor.Row) bool { return r.Description != nil && r.Status.Current() }) {
 		err = errors.New("no named reading was heard")
 	}
 	return err

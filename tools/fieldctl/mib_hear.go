@@ -53,4 +53,7 @@ func mibHear(ctx context.Context, a *app, l *monitor.Listener, sink monitor.Sink
 func mibTotals(a *app, l *monitor.Listener, limit *mibLimit) {
 	c := l.Counts()
 	fmt.Fprintf(a.log, "took %d of %d records; %d bad, %d lost\n", limit.taken, c.Records, c.Bad, c.Lost)
+	if c.Lost > 0 {
+		fmt.Fprintln(a.log, "this machine dropped those lost: allow a larger socket buffer with `sysctl net.core.rmem_max=33554432`")
+	}
 }

@@ -10,7 +10,6 @@ import (
 	"os"
 	"slices"
 	"strings"
-	"sync"
 	"time"
 
 	"golang.org/x/term"
@@ -53,8 +52,9 @@ func (c *mibListenCmd) Run(a *app) error {
 	var table monitor.Table
 	switch {
 	case draws:
-		defer mibDraw(screen, &table, l, c.Refresh)()
-		return mibHear(ctx, a, l, &table, &c.Limit)
+		stop := mibDraw(screen, &table, l, c.Refresh, cancel)
+		err := mibHear(ctx, a, l, &table, &c.Limit)
+		return errors.Join(err, stop())
 	case c.Prometheus == "":
 		return mibHear(ctx, a, l, lines, &c.Limit)
 	}
@@ -120,24 +120,31 @@ func mibScreen(out io.Writer) *monitor.Screen {
 }
 
 // mibDraw draws the table again and again, and a last time when stop is called.
-func mibDraw(screen *monitor.Screen, table *monitor.Table, l *monitor.Listener, every time.Duration) (stop func()) {
+// If drawing fails it calls failed, and stop returns the error.
+func mibDraw(screen *monitor.Screen, table *monitor.Table, l *monitor.Listener, every time.Duration, failed func()) (stop func() error) {
 	ctx, cancel := context.WithCancel(context.Background())
-	var drawing sync.WaitGroup
-	drawing.Go(func() {
+	done := make(chan error, 1)
+	go func() {
+		defer close(done)
 		for ctx.Err() == nil {
 			select {
 			case <-time.After(every):
 			case <-ctx.Done():
 			}
-			// Until something is heard, the screen is left to the advice on what to check.
-			if counts := l.Counts(); counts != (monitor.Counts{}) && screen.Draw(table.Rows(), counts, time.Now()) != nil {
+			counts := l.Counts()
+			if counts == (monitor.Counts{}) {
+				continue // the screen is left to the advice on what to check
+			}
+			if err := screen.Draw(table.Rows(), counts, time.Now()); err != nil {
+				done <- err
+				failed()
 				return
 			}
 		}
-	})
-	return func() {
+	}()
+	return func() error {
 		cancel()
-		drawing.Wait()
+		return <-done
 	}
 }
 

@@ -6,6 +6,7 @@ import (
 	"io"
 	"net/http"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"strings"
 	"syscall"
@@ -115,4 +116,19 @@ func TestListenFollowsALocalNodeAndTakesDeviceNames(t *testing.T) {
 	}
 	fail(t, 2, "learns no names", a.hearing("listen", "--passive", "--device", "pointing")...)
 	fail(t, 2, "0 to 65535", a.hearing("listen", "--device", "65536")...)
+}
+
+func TestATableThatCannotBeWrittenIsAFailure(t *testing.T) {
+	a := started(t, frontEnd)
+	full, err := os.OpenFile("/dev/full", os.O_WRONLY, 0)
+	if err != nil {
+		t.Skip(err)
+	}
+	defer full.Close()
+	var log strings.Builder
+	listen := exec.Command(rig.Program("fieldctl"), a.hearing("listen", "--refresh", "50ms", "--for", "1m")...)
+	listen.Stdout, listen.Stderr = full, &log
+	if err := listen.Run(); err == nil || !strings.Contains(log.String(), "no space left") {
+		t.Errorf("%v: %s", err, &log)
+	}
 }

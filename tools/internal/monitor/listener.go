@@ -6,7 +6,6 @@ import (
 	"errors"
 	"net"
 	"net/netip"
-	"os"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -63,6 +62,8 @@ type Listener struct {
 	catalog      *catalog
 	records, bad atomic.Uint64
 
+	inbox   *inbox
+	taking  bundle
 	current Heard
 	held    []Heard // oldest first
 }
@@ -73,7 +74,7 @@ func Listen(o Options) (*Listener, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Listener{options: o, conn: conn, links: links, catalog: newCatalog()}, nil
+	return &Listener{options: o, conn: conn, links: links, catalog: newCatalog(), inbox: newInbox()}, nil
 }
 
 // Links names the interfaces that are listened on, or none for broadcast and unicast on all.
@@ -93,38 +94,46 @@ func (l *Listener) Close() error { return l.conn.Close() }
 // Run gives records to sink, in the order they came, until ctx ends or sink fails.
 func (l *Listener) Run(ctx context.Context, sink Sink) error {
 	ctx, cancel := context.WithCancel(ctx)
-	var asking sync.WaitGroup
-	defer asking.Wait()
+	var background sync.WaitGroup
+	defer background.Wait()
 	defer cancel()
-	asking.Go(func() { l.catalog.run(ctx) })
+	ended := make(chan error, 1)
+	background.Go(func() { l.catalog.run(ctx) })
+	background.Go(func() { ended <- l.inbox.fill(ctx, l.conn) })
 
-	batch := udp.NewBatch(udp.MaxBatch, mib.MaxSize+1)
-	for ctx.Err() == nil {
-		if err := l.receive(batch, sink, time.Now().Add(flushEvery)); err != nil {
-			return errors.Join(err, sink.Flush())
-		}
-		if err := errors.Join(l.release(sink, ctx.Err() != nil), sink.Flush()); err != nil {
-			return err
+	flush := time.NewTicker(flushEvery)
+	defer flush.Stop()
+	for {
+		select {
+		case <-l.inbox.filled:
+			if err := l.takeAll(sink); err != nil {
+				return errors.Join(err, sink.Flush())
+			}
+		case <-flush.C:
+			if err := errors.Join(l.release(sink, false), sink.Flush()); err != nil {
+				return err
+			}
+		case failure := <-ended:
+			err := l.takeAll(sink)
+			if err == nil {
+				err = l.release(sink, true)
+			}
+			return errors.Join(failure, err, sink.Flush())
 		}
 	}
-	return errors.Join(l.release(sink, true), sink.Flush())
 }
 
-// receive takes datagrams until the deadline.
-func (l *Listener) receive(batch []udp.Message, sink Sink, deadline time.Time) error {
-	err := l.conn.SetReadDeadline(deadline)
-	for err == nil {
-		var n int
-		n, err = l.conn.ReadBatch(batch)
-		if errors.Is(err, os.ErrDeadlineExceeded) {
-			return nil
+// takeAll takes what waits in the inbox.
+func (l *Listener) takeAll(sink Sink) error {
+	l.inbox.swap(&l.taking)
+	data := l.taking.data
+	for _, e := range l.taking.envelopes {
+		if err := l.take(&udp.Message{Data: data[:e.size], Addr: e.from}, e.at, sink); err != nil {
+			return err
 		}
-		now := time.Now()
-		for i := 0; i < n && err == nil; i++ {
-			err = l.take(&batch[i], now, sink)
-		}
+		data = data[e.size:]
 	}
-	return err
+	return nil
 }
 
 func (l *Listener) take(m *udp.Message, now time.Time, sink Sink) error {

@@ -104,10 +104,37 @@ func TestTakingARecordDoesNotAllocate(t *testing.T) {
 	var table Table
 	good, bad := udp.Message{Data: heard(mib.Header{}, doubles(1, 1, 2)).Bytes()}, udp.Message{Data: []byte{13, 0}}
 	allocs := testing.AllocsPerRun(20, func() {
-		l.take(&good, noon, &table)
-		l.take(&bad, noon, &table)
+		l.inbox.add([]udp.Message{good, bad}, noon)
+		l.takeAll(&table)
 	})
 	if allocs != 0 || table.puts != 21 {
 		t.Errorf("%v allocations, %d records", allocs, table.puts)
 	}
+}
+
+func TestTheSocketIsEmptiedWhileTheSinkIsBusy(t *testing.T) {
+	const records = 1000
+	l, addr := listening(t, Options{Passive: true})
+	sender, taken := socket(t), uint16(0)
+	send := func(device uint16) { sender.Write(heard(mib.Header{Device: device}, doubles(1, 1)).Bytes(), addr) }
+	waiting := func() uint16 {
+		l.inbox.mu.Lock()
+		defer l.inbox.mu.Unlock()
+		return uint16(len(l.inbox.waiting.envelopes))
+	}
+	send(0)
+	hear(t, l, func(h *Heard) bool {
+		for n, deadline := uint16(1), time.Now().Add(time.Minute); taken == 0 && n < records; n++ {
+			for send(n); n%50 == 0 && waiting() < n; time.Sleep(time.Millisecond) {
+				if time.Now().After(deadline) {
+					t.Fatalf("%d of %d records were read", waiting(), n)
+				}
+			}
+		}
+		if h.Device != taken {
+			t.Fatalf("record %d came in place of %d", h.Device, taken)
+		}
+		taken++
+		return taken == records
+	})
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"net/netip"
 	"runtime"
+	"sync"
 	"testing"
 	"time"
 
@@ -18,7 +19,7 @@ import (
 // antenna, ten times a second, over loopback. An operation is one tick, whose
 // records are sent in one burst. It fails if any is lost.
 //
-// The cost is the CPU time of the listener's thread, kernel included. The baseline
+// The cost is the CPU time of every thread but the sender's, kernel included. The baseline
 // is the same traffic read from the same kind of socket and thrown away.
 func BenchmarkListener(b *testing.B) {
 	for _, antennas := range []int{28, 280} {
@@ -50,13 +51,11 @@ func underLoad(b *testing.B, antennas int, run func(context.Context, *Listener))
 	tick := arrayTick(l, addr, antennas)
 	ctx, cancel := context.WithCancel(b.Context())
 	defer cancel()
-	cpu := make(chan time.Duration, 1)
-	go func() {
-		runtime.LockOSThread()
-		before := threadTime()
-		run(ctx, l)
-		cpu <- threadTime() - before
-	}()
+	runtime.LockOSThread()
+	defer runtime.UnlockOSThread()
+	before := othersTime()
+	var running sync.WaitGroup
+	running.Go(func() { run(ctx, l) })
 
 	sender, start := socket(b), time.Now()
 	for n := range b.N {
@@ -74,7 +73,8 @@ func underLoad(b *testing.B, antennas int, run func(context.Context, *Listener))
 		b.Fatalf("lost %d of %d records; without root, net.core.rmem_max must allow %d", cost.lost, sent, readBuffer)
 	}
 	cancel()
-	cost.cpu = <-cpu
+	running.Wait()
+	cost.cpu = othersTime() - before
 	return cost
 }
 
@@ -101,8 +101,10 @@ func discard(ctx context.Context, l *Listener) {
 	}
 }
 
-func threadTime() time.Duration {
-	var t unix.Timespec
-	unix.ClockGettime(unix.CLOCK_THREAD_CPUTIME_ID, &t)
-	return time.Duration(t.Nano())
+// othersTime returns the CPU time of the process without that of this thread.
+func othersTime() time.Duration {
+	var process, thread unix.Timespec
+	unix.ClockGettime(unix.CLOCK_PROCESS_CPUTIME_ID, &process)
+	unix.ClockGettime(unix.CLOCK_THREAD_CPUTIME_ID, &thread)
+	return time.Duration(process.Nano() - thread.Nano())
 }
