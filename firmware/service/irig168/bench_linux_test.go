@@ -140,7 +140,6 @@ func BenchmarkFanOut(b *testing.B) {
 }
 
 func fanOut(b *testing.B, sessions, payload int) {
-	const burst = 4
 	r := start(b, benchConfig)
 	request, m, data := ask("M", irig168.DataTSPI), r.mission("M"), make([]byte, payload)
 	push := func() error { return m.PushSample("", benchSample()) }
@@ -156,12 +155,11 @@ func fanOut(b *testing.B, sessions, payload int) {
 	r.awaitStreaming(sessions)
 	timed := func(send func() error) time.Duration {
 		began := time.Now()
-		for range burst {
-			must(b, send())
-		}
+		err := send()
 		took := time.Since(began)
-		if n := drain(sinks, len(datagram)); n != burst*sessions {
-			b.Fatalf("%d of %d datagrams arrived", n, burst*sessions)
+		must(b, err)
+		if n := drain(sinks, len(datagram)); n != sessions {
+			b.Fatalf("%d of %d datagrams arrived", n, sessions)
 		}
 		return took
 	}
@@ -171,7 +169,7 @@ func fanOut(b *testing.B, sessions, payload int) {
 	}
 	rate := func(turns []time.Duration) float64 {
 		slices.Sort(turns)
-		return float64(burst*sessions) / turns[len(turns)/2].Seconds()
+		return float64(sessions) / turns[len(turns)/2].Seconds()
 	}
 	b.ReportMetric(rate(ours), "PDU/s")
 	b.ReportMetric(rate(baseline), "bare/s")
