@@ -7,7 +7,7 @@ BOARD_PACKAGES := gcc-arm-linux-gnueabihf libc6-dev-armhf-cross gcc-aarch64-linu
 MKBOARD = go run ./tools/mkboard $(if $(VERSION),-version '$(VERSION)') $(if $(LIBUSB),-libusb '$(LIBUSB)') $(if $(REFRESH),-refresh)
 AS_ROOT = $(if $(filter 0,$(shell id -u)),,sudo)
 
-.PHONY: deps firmware image sources test-board
+.PHONY: deps firmware image bundle sources test-board soak-board
 
 deps: ## install the Debian packages that firmware, image and test-board need
 	$(AS_ROOT) apt-get update
@@ -19,8 +19,14 @@ firmware: ## build the static ARMv7 and ARM64 binaries in dist/, and check their
 image: ## build dist/fieldgate-BOARD.img; BOARD is nanopi-neo, beaglebone-black or qemu-virt
 	$(MKBOARD) image '$(BOARD)'
 
+bundle: ## build the update dist/fieldgate-BOARD.bundle, signed with the private key in the file KEY
+	$(MKBOARD) bundle '$(BOARD)' '$(KEY)'
+
 sources: ## fetch the source of the GPL and LGPL parts of the images into dist/sources
 	$(MKBOARD) sources
 
 test-board: ## boot the images in QEMU, and run the stack tests as 32-bit ARM code
 	go test -tags board -count=1 -parallel 4 -timeout 60m -v ./tools/boardtest
+
+soak-board: ## cut the power 100 times in QEMU, half in config writes and half in updates; SEED picks the moments
+	FIELDGATE_CUTS=50 FIELDGATE_SEED=$(or $(SEED),1) go test -tags board -count=1 -parallel 4 -timeout 6h -v -run 'PowerCuts' ./tools/boardtest

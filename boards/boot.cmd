@@ -23,7 +23,7 @@ setenv fg_start_a {{.SlotA}}
 setenv fg_start_b {{.SlotB}}
 setenv fg_find 'if test ${fg_slot} = a; then setenv fg_start ${fg_start_a}; else setenv fg_start ${fg_start_b}; fi; setenv fg_sectors; setenv fg_args'
 setenv fg_load '${devtype} read {{.Load}} ${fg_start} 1 && itest.l *{{.Load}} == {{word "fg_s"}} && env import -t {{.Load}} 200 fg_sectors fg_args && test -n "${fg_sectors}" && ${devtype} read {{.Load}} ${fg_start} ${fg_sectors}'
-setenv fg_boot 'run fg_find; echo "fieldgate: starting slot ${fg_slot}"; if run fg_load; then setenv bootargs "${fg_args} fieldgate.slot=${fg_slot}"; bootm {{.Image}}{{with .Root}} {{.}} ${fdtcontroladdr}{{end}}; fi; echo "fieldgate: slot ${fg_slot} is empty or damaged"'
+setenv fg_boot 'run fg_find; echo "fieldgate: starting slot ${fg_slot}"; if run fg_load; then setenv bootargs "${fg_args} fieldgate.slot=${fg_slot} fieldgate.trial=${fg_trial}"; bootm {{.Image}}{{with .Root}} {{.}} ${fdtcontroladdr}{{end}}; fi; echo "fieldgate: slot ${fg_slot} is empty or damaged"'
 setenv verify yes
 
 # A try is counted on the card before it is made; one that cannot be counted is not made.
@@ -33,10 +33,12 @@ if test ${fg_tries} != - && test ${fg_tries} != 0; then
 	mw.l {{.StateWord}} ${fg_next}
 	if ${devtype} write {{.Scratch}} ${fg_first} 1 && ${devtype} write {{.Scratch}} ${fg_last} 1; then
 		setenv fg_slot ${fg_other}
+		setenv fg_trial yes
 		run fg_boot
 	fi
 fi
 
+setenv fg_trial no
 setenv fg_slot ${fg_good}
 run fg_boot
 setenv fg_slot ${fg_other}

@@ -36,6 +36,10 @@ func Role(name string) ([]byte, error) {
 	return config, nil
 }
 
+// Unassigned, as the first line of the config on a card, has each board apply Personalize to it.
+// So one flashed file can be copied to many cards.
+const Unassigned = "# Each board picks its own name and system number.\n"
+
 // Personalize returns a preset with a node name and a JDSS system number drawn from serial, so
 // that boards made from one image differ. There are only 254 numbers, so a net should assign its own.
 func Personalize(preset, serial []byte) []byte {

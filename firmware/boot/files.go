@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"os"
+	"strings"
 )
 
 // formatVersion is the version of every file that init writes.
@@ -29,4 +30,10 @@ func load(path string, content any) error {
 		return fmt.Errorf("%s has version %d and this release reads %d", path, e.Version, formatVersion)
 	}
 	return nil
+}
+
+// readText returns a small file without the white space around it, or "" if it cannot be read.
+func readText(path string) string {
+	data, _ := os.ReadFile(path)
+	return strings.TrimSpace(string(data))
 }

@@ -18,17 +18,21 @@ type guard struct {
 	deadline    atomic.Pointer[time.Time]
 }
 
-// startGuard returns a usable guard even with an error.
-func startGuard() (*guard, error) {
+func newGuard() *guard {
 	g := new(guard)
 	g.extend(boardTiming.start)
+	return g
+}
+
+// start starts the watchdog. If it fails, the guard has nothing to feed but is still usable.
+func (g *guard) start() error {
 	device, err := watchdog.Open("/dev/watchdog", watchdogTimeout)
 	if err != nil {
-		return g, err
+		return err
 	}
 	g.timeout, g.causedReset = device.Timeout, device.CausedReset
 	go g.feed(device.Feed)
-	return g, nil
+	return nil
 }
 
 // extend keeps the watchdog fed for d from now.

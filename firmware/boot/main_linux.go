@@ -36,25 +36,38 @@ func Main() {
 
 	j := &journal{run: runDir, data: filepath.Join(DataDir, "boot")}
 	j.note("mount the system", mountSystem())
-	j.report.Board, j.report.Slot = readText("/etc/board"), card.Slot(kernelArg(readText("/proc/cmdline"), "fieldgate.slot"))
+	args := readText("/proc/cmdline")
+	j.report.Board, j.report.Slot = readText("/etc/board"), card.Slot(kernelArg(args, "fieldgate.slot"))
+	j.report.Trial = kernelArg(args, "fieldgate.trial") == "yes"
 	say("%s, slot %s", j.report.Board, j.report.Slot)
-	j.note("load kernel modules", loadModules())
+	// The watchdog's driver comes first, so that another that hangs ends in a reset.
+	first, others, _ := strings.Cut(readText("/etc/modules"), "\n")
+	j.note("load kernel modules", loadModules(first))
+	g := newGuard()
+	early := g.start()
+	j.note("load kernel modules", loadModules(others))
+	if early != nil {
+		j.note("start the watchdog", g.start())
+	}
+	j.report.Watchdog = g.timeout > 0
 	j.note("bring up the loopback interface", raiseLoopback())
-	g, err := startGuard()
-	j.note("start the watchdog", err)
-	j.report.Watchdog = err == nil
 
 	seed := mountData(j)
 	j.note("set the clock", raiseClock(j))
 	j.begin(g.causedReset)
 	go func() { j.note("grow the data partition", growData(j.current())) }()
 
+	t := trial{j, stop}
+	t.watch(trialLimit)
 	s := supervisor{
-		program: "/init", journal: j, extend: g.extend, timing: boardTiming,
+		program: "/init", journal: j, extend: g.extend, restarted: t.restarted, timing: boardTiming,
 		setups: setups(DataDir, filepath.Join(runDir, "defaults"), seed),
 	}
 	debug.FreeOSMemory()
 	ending := s.run(stop)
+	if ending == WatchdogReset {
+		t.fail("the gateway hung or never started")
+	}
 	j.end(ending)
 	shutDown(ending, g)
 }
@@ -83,12 +96,6 @@ func shutDown(ending Ending, g *guard) {
 func say(format string, args ...any) {
 	text := strings.ReplaceAll(fmt.Sprintf(format, args...), "\n", "\r\n")
 	fmt.Fprintf(os.Stderr, "fieldgate: %s\r\n", text)
-}
-
-// readText returns a small file without the white space around it, or "" if it cannot be read.
-func readText(path string) string {
-	data, _ := os.ReadFile(path)
-	return strings.TrimSpace(string(data))
 }
 
 func kernelArg(commandLine, name string) string {

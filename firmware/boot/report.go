@@ -39,6 +39,8 @@ const (
 type Report struct {
 	Board string    `json:"board"`
 	Slot  card.Slot `json:"slot"`
+	// Trial says that the boot loader started this slot as an update to be tried.
+	Trial bool `json:"trial,omitempty"`
 	// Card is the card's block device, such as /dev/mmcblk0, and Data that of its data partition.
 	Card string `json:"card,omitempty"`
 	Data string `json:"data,omitempty"`

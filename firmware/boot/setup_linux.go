@@ -1,14 +1,11 @@
 package boot
 
 import (
-	"crypto/rand"
 	"errors"
 	"io/fs"
 	"os"
 	"path/filepath"
-	"strings"
 
-	"github.com/fieldgate/fieldgate/boards"
 	"github.com/fieldgate/fieldgate/firmware/card"
 )
 
@@ -38,25 +35,17 @@ func provision(dir string, seed []card.File) error {
 	if _, err := os.Lstat(path); !errors.Is(err, fs.ErrNotExist) {
 		return err
 	}
-	preset, err := boards.Role(boards.DefaultRole)
+	config, err := FlashedConfig(seed)
 	if err != nil {
 		return err
 	}
-	config := boards.Personalize(preset, serialNumber())
 	for _, f := range seed {
 		if f.Name == card.ConfigName {
-			config = f.Data
-		} else if err := writeFile(filepath.Join(dir, f.Name), f.Data); err != nil {
+			continue
+		}
+		if err := writeFile(filepath.Join(dir, f.Name), f.Data); err != nil {
 			return err
 		}
 	}
 	return writeFile(path, config)
-}
-
-// serialNumber returns the chip's number if the loader passed it on, and otherwise a random one.
-func serialNumber() []byte {
-	if serial := readText("/proc/device-tree/serial-number"); strings.Trim(serial, "0\x00") != "" {
-		return []byte(serial)
-	}
-	return []byte(rand.Text())
 }

@@ -28,11 +28,12 @@ const startTries = 2
 
 // A supervisor keeps the gateway running.
 type supervisor struct {
-	program string
-	setups  []setup
-	journal *journal
-	timing  timing
-	extend  func(time.Duration) // keeps the watchdog fed for so long
+	program   string
+	setups    []setup
+	journal   *journal
+	timing    timing
+	extend    func(time.Duration) // keeps the watchdog fed for so long
+	restarted func()              // is told of each restart, once it is in the report
 
 	beats    <-chan struct{}
 	deadline time.Time // for the next heartbeat, from this gateway process or a later one
@@ -68,6 +69,7 @@ func (s *supervisor) run(stop <-chan os.Signal) Ending {
 			return o.ending
 		}
 		s.journal.update(func(r *Report) { r.Restarts, r.LastExit = r.Restarts+1, o.reason })
+		s.restarted()
 		if failures++; o.started {
 			failures = 0
 			s.allow(s.timing.start)

@@ -57,7 +57,7 @@ func supervise(t *testing.T, config string, seed []card.File, hang time.Duration
 	b.begin(false)
 	os.WriteFile(filepath.Join(b.data, card.ConfigName), []byte(config), 0o600)
 	program, _ := os.Executable()
-	s := supervisor{program: program, setups: setups(b.data, ram, seed), journal: b.journal, extend: func(time.Duration) {},
+	s := supervisor{program: program, setups: setups(b.data, ram, seed), journal: b.journal, extend: func(time.Duration) {}, restarted: func() {},
 		timing: timing{time.Minute, hang, time.Minute, time.Millisecond, 10 * time.Millisecond}}
 	go func() { b.ending <- s.run(b.stop) }()
 	return b

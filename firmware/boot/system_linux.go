@@ -34,10 +34,10 @@ func mount(source, target, kind string, flags uintptr, options string) error {
 	return nil
 }
 
-// loadModules loads the image's modules, in the order that the image builder worked out.
-func loadModules() error {
+// loadModules loads a list of modules, in the order that the image builder worked out.
+func loadModules(list string) error {
 	var failures error
-	for name := range strings.FieldsSeq(readText("/etc/modules")) {
+	for name := range strings.FieldsSeq(list) {
 		if err := loadModule("/lib/modules/" + name + ".ko"); err != nil {
 			failures = errors.Join(failures, fmt.Errorf("%s: %w", name, err))
 		}

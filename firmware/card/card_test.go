@@ -110,6 +110,10 @@ func TestStateOnTheCard(t *testing.T) {
 	}
 }
 
+func writeSystem(d Disk, s Slot, system []byte) error {
+	return WriteSystem(d, s, bytes.NewReader(system), int64(len(system)))
+}
+
 func TestAHalfWrittenSlotIsEmpty(t *testing.T) {
 	want := Header{"nanopi-neo", "v2", "console=ttyS0 quiet"}
 	old, _ := NewSystem(Header{Version: "v1"}, make([]byte, 5000))
@@ -117,9 +121,9 @@ func TestAHalfWrittenSlotIsEmpty(t *testing.T) {
 	must(t, err)
 	for cutAt := 1; cutAt <= 4; cutAt++ {
 		c := newCard()
-		must(t, WriteSystem(c, SlotB, old))
+		must(t, writeSystem(c, SlotB, old))
 		c.writes, c.cutAt = 0, cutAt
-		writeErr := WriteSystem(c, SlotB, system)
+		writeErr := writeSystem(c, SlotB, system)
 		got, err := ReadHeader(c, SlotB)
 		if writeErr != nil && err != ErrEmptySlot || writeErr == nil && got != want {
 			t.Errorf("cut in write %d: %+v, %v", cutAt, got, err)
@@ -127,7 +131,7 @@ func TestAHalfWrittenSlotIsEmpty(t *testing.T) {
 	}
 	huge, _ := NewSystem(want, make([]byte, 32*mib))
 	for _, bad := range [][]byte{nil, system[:1024], huge} {
-		if WriteSystem(newCard(), SlotA, bad) == nil {
+		if writeSystem(newCard(), SlotA, bad) == nil {
 			t.Errorf("wrote a system of %d bytes", len(bad))
 		}
 	}

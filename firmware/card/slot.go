@@ -65,44 +65,65 @@ func NewSystem(h Header, image []byte) ([]byte, error) {
 	return system, nil
 }
 
+// Reader returns the whole of slot s on the card r.
+func (s Slot) Reader(r io.ReaderAt) *io.SectionReader {
+	return io.NewSectionReader(r, s.Area().Offset, s.Area().Size)
+}
+
 // ReadHeader returns the header of the system in slot s.
 func ReadHeader(r io.ReaderAt, s Slot) (Header, error) {
+	h, _, err := ReadSystem(r, s)
+	return h, err
+}
+
+// ReadSystem returns the header of the system in slot s, and all of that system.
+func ReadSystem(r io.ReaderAt, s Slot) (Header, *io.SectionReader, error) {
 	sector, err := load(r, s.Area().Offset, SectorSize)
 	if err != nil {
-		return Header{}, fmt.Errorf("read slot %s: %w", s, err)
+		return Header{}, nil, fmt.Errorf("read slot %s: %w", s, err)
 	}
-	h, _, err := parseHeader(sector)
-	return h, err
+	h, size, err := parseHeader(sector)
+	return h, io.NewSectionReader(s.Reader(r), 0, size), err
+}
+
+// CheckSystem returns the header of a system of the given size, if it is whole and fits a slot.
+func CheckSystem(system io.ReaderAt, size int64) (Header, error) {
+	if room := SlotA.Area().Size; size > room {
+		return Header{}, fmt.Errorf("the system takes %d bytes and a slot holds %d", size, room)
+	}
+	sector, _ := load(system, 0, SectorSize) // with none, there is no header
+	h, stated, err := parseHeader(sector)
+	if err != nil || stated != size {
+		return Header{}, errors.New("not a whole Fieldgate system")
+	}
+	return h, nil
 }
 
 // WriteSystem puts a system made by NewSystem into slot s. The header is erased first and written
 // last, so a slot that was left half written is empty.
-func WriteSystem(d Disk, s Slot, system []byte) error {
-	area := s.Area()
-	if int64(len(system)) > area.Size {
-		return fmt.Errorf("the system takes %d bytes and a slot holds %d", len(system), area.Size)
+func WriteSystem(d Disk, s Slot, system io.ReaderAt, size int64) error {
+	if _, err := CheckSystem(system, size); err != nil {
+		return err
 	}
-	_, size, err := parseHeader(system[:min(len(system), SectorSize)])
-	if err != nil || size != int64(len(system)) {
-		return errors.New("not a whole Fieldgate system")
+	if err := EraseSystem(d, s); err != nil {
+		return err
 	}
-	if err := storeHeaderLast(d, area.Offset, system); err != nil {
-		return fmt.Errorf("write slot %s: %w", s, err)
+	for _, part := range []Region{{SectorSize, size - SectorSize}, {0, SectorSize}} {
+		to, from := io.NewOffsetWriter(d, s.Area().Offset+part.Offset), io.NewSectionReader(system, part.Offset, part.Size)
+		_, err := io.CopyBuffer(to, from, make([]byte, 256<<10))
+		if err = errors.Join(err, d.Sync()); err != nil {
+			return fmt.Errorf("write slot %s: %w", s, err)
+		}
 	}
 	return nil
 }
 
-func storeHeaderLast(d Disk, offset int64, b []byte) error {
-	if err := store(d, offset, make([]byte, SectorSize)); err != nil {
-		return err
+// EraseSystem leaves slot s empty.
+func EraseSystem(d Disk, s Slot) error {
+	if err := store(d, s.Area().Offset, make([]byte, SectorSize)); err != nil {
+		return fmt.Errorf("write slot %s: %w", s, err)
 	}
-	if _, err := d.WriteAt(b[SectorSize:], offset+SectorSize); err != nil {
-		return err
-	}
-	if err := d.Sync(); err != nil {
-		return err
-	}
-	return store(d, offset, b[:SectorSize])
+	return nil
 }
 
 // parseHeader also returns the size of the whole system.

@@ -13,12 +13,14 @@ import (
 	"github.com/fieldgate/fieldgate/firmware/service/radio"
 	"github.com/fieldgate/fieldgate/firmware/service/tak"
 	"github.com/fieldgate/fieldgate/firmware/service/tmns"
+	"github.com/fieldgate/fieldgate/firmware/service/update"
 )
 
 // services lists what a node can run, in the order of loading.
 var services = []service.Definition{
 	board.Definition,
 	console.Definition,
+	update.Definition,
 	radio.Definition,
 	radio.WiredDefinition,
 	clock.Definition,

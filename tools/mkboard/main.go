@@ -1,5 +1,5 @@
-// Mkboard builds the ARM binaries and the SD card images into dist/. Run it from the top of a
-// checkout, by way of `make firmware`, `make image` and `make sources`.
+// Mkboard builds the ARM binaries, the SD card images and the update bundles into dist/. Run it from
+// the top of a checkout, by way of `make firmware`, `make image`, `make bundle` and `make sources`.
 package main
 
 import (
@@ -16,7 +16,7 @@ import (
 
 const dist = "dist"
 
-var errUsage = errors.New("usage: mkboard [-version V] [-libusb DIR] [-refresh] firmware | image BOARD | sources")
+var errUsage = errors.New("usage: mkboard [-version V] [-libusb DIR] [-refresh] firmware | image BOARD | bundle BOARD KEY | sources")
 
 func main() {
 	b := cross.Builder{Root: "."}
@@ -45,6 +45,8 @@ func run(b cross.Builder, refresh bool, args []string) (err error) {
 		return errors.Join(err32, err64)
 	case len(args) == 2 && args[0] == "image":
 		return writeImage(b, args[1])
+	case len(args) == 3 && args[0] == "bundle":
+		return writeBundle(b, args[1], args[2])
 	case len(args) == 1 && args[0] == "sources":
 		return fetchSources(b)
 	}
@@ -60,15 +62,22 @@ func firmware(b cross.Builder, a cross.Arch) (cross.Binary, error) {
 	return bin, errors.Join(cross.WriteRecords(bin.Path, bin.Inputs, bin.Notices), a.CheckBudget(bin))
 }
 
-func writeImage(b cross.Builder, board string) (err error) {
-	spec := image.Spec{Root: b.Root, Cache: b.Cache, Version: b.Version}
+// specOf builds the firmware, and returns what to build around it for a board.
+func specOf(b cross.Builder, board string) (spec image.Spec, err error) {
+	spec = image.Spec{Root: b.Root, Cache: b.Cache, Version: b.Version}
 	if spec.Board, err = image.LoadBoard(b.Root, board); err != nil {
-		return err
+		return spec, err
 	}
 	if spec.Time, err = cross.SourceTime(b.Root); err != nil {
-		return err
+		return spec, err
 	}
-	if spec.Firmware, err = firmware(b, cross.ARMv7); err != nil {
+	spec.Firmware, err = firmware(b, cross.ARMv7)
+	return spec, err
+}
+
+func writeImage(b cross.Builder, board string) error {
+	spec, err := specOf(b, board)
+	if err != nil {
 		return err
 	}
 	path := filepath.Join(dist, "fieldgate-"+board+".img")

@@ -1,6 +1,7 @@
 package image
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"os"
@@ -48,6 +49,19 @@ func (s Spec) Write(path string) error {
 	return cross.WriteRecords(path, append([]string{kernel.Record(), loader.Record()}, s.Firmware.Inputs...), notices)
 }
 
+// WriteRecords writes PATH.inputs and PATH.notices for a file that holds the system alone.
+func (s Spec) WriteRecords(path string) error {
+	kernel, err := s.Cache.Kernel()
+	if err != nil {
+		return err
+	}
+	notices, err := s.notices(kernel)
+	if err != nil {
+		return err
+	}
+	return cross.WriteRecords(path, append([]string{kernel.Record()}, s.Firmware.Inputs...), notices)
+}
+
 func (s Spec) writeCard(path string, loader debian.Download, notices string) (err error) {
 	system, err := s.System()
 	if err != nil {
@@ -64,7 +78,7 @@ func (s Spec) writeCard(path string, loader debian.Download, notices string) (er
 		s.formatData(path),
 		card.WriteTable(f),
 		writeLoader(f, loader.Root, s.Board.Loader.Files),
-		card.WriteSystem(f, card.SlotA, system),
+		card.WriteSystem(f, card.SlotA, bytes.NewReader(system), int64(len(system))),
 		card.WriteState(f, card.State{Good: card.SlotA}),
 	)
 }

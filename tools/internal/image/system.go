@@ -56,31 +56,37 @@ func (s Spec) System() ([]byte, error) {
 	return card.NewSystem(card.Header{Board: s.Board.Name, Version: s.Version, KernelArgs: s.Board.KernelArgs}, image)
 }
 
-// rootFS returns the compressed root file system. firmware/boot reads the files in /etc.
+// rootFS returns the root file system as compressed archives, which the kernel unpacks one after
+// the other. What changes least comes first, so that an update can leave it out.
+// firmware/boot reads the files in /etc.
 func (s Spec) rootFS(kernel string) ([]byte, error) {
 	firmware, err := os.ReadFile(s.Firmware.Path)
 	if err != nil {
 		return nil, err
 	}
-	var a archive
+	var base, program, particulars archive
 	for _, mountPoint := range []string{"data", "proc", "run", "sys", "tmp"} {
-		a.addFolder(mountPoint)
+		base.addFolder(mountPoint)
 	}
-	a.addCharDevice("dev/console", 5, 1)
-	a.addFile("init", 0o755, firmware)
-	a.addFile("etc/board", 0o644, []byte(s.Board.Name+"\n"))
-	a.addFile("etc/built", 0o644, fmt.Appendln(nil, s.Time.UTC().Format(time.RFC3339)))
-	for _, name := range slices.Sorted(maps.Keys(s.Programs)) {
-		a.addFile(name, 0o755, s.Programs[name])
-	}
-	if err := addModules(&a, kernel, s.Board.Modules); err != nil {
+	base.addCharDevice("dev/console", 5, 1)
+	if err := addModules(&base, kernel, s.Board.Modules); err != nil {
 		return nil, err
+	}
+	program.addFile("init", 0o755, firmware)
+	particulars.addFile("etc/board", 0o644, []byte(s.Board.Name+"\n"))
+	particulars.addFile("etc/built", 0o644, fmt.Appendln(nil, s.Time.UTC().Format(time.RFC3339)))
+	for _, name := range slices.Sorted(maps.Keys(s.Programs)) {
+		particulars.addFile(name, 0o755, s.Programs[name])
 	}
 	w, err := zstd.NewWriter(nil, zstd.WithEncoderLevel(zstd.SpeedBetterCompression), zstd.WithEncoderConcurrency(1))
 	if err != nil {
 		return nil, err
 	}
-	return w.EncodeAll(a.finish(), nil), w.Close()
+	var root []byte
+	for _, a := range []archive{base, program, particulars} {
+		root = w.EncodeAll(a.finish(), root)
+	}
+	return root, w.Close()
 }
 
 func addModules(a *archive, kernel string, names []string) error {
