@@ -13,6 +13,7 @@ import (
 	"github.com/fieldgate/fieldgate/tools/internal/cross"
 	"github.com/fieldgate/fieldgate/tools/internal/debian"
 	"github.com/fieldgate/fieldgate/tools/internal/image"
+	"github.com/fieldgate/fieldgate/tools/internal/rig"
 )
 
 // An Image is a built card image.
@@ -88,6 +89,14 @@ func flash(t *testing.T, image Image, path string) *Card {
 	_, err = io.Copy(to, from)
 	check(t, err)
 	return &Card{to, t, image}
+}
+
+// Flash writes the card afresh with "fieldctl flash" and the given flags.
+func (c *Card) Flash(flags ...string) {
+	c.t.Helper()
+	if r := rig.Fieldctl(c.t, "", append([]string{"flash", c.image.Path, c.Name(), "--yes"}, flags...)...); r.Status != 0 {
+		c.t.Fatalf("fieldctl flash: %+v", r)
+	}
 }
 
 // Resize makes the card larger, and gives the data partition the room. QEMU's SD cards have a power of two.

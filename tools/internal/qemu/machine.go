@@ -7,6 +7,7 @@ package qemu
 
 import (
 	"fmt"
+	"net/netip"
 	"os/exec"
 	"path/filepath"
 	"strings"
@@ -47,14 +48,17 @@ type Machine struct {
 	Air *Air
 	// Console is the cable to the board's serial port.
 	Console *Console
+	// Args are further arguments for QEMU, from the next PowerOn.
+	Args []string
 
-	t       *testing.T
-	dir     string
-	cmd     *exec.Cmd
-	stderr  rig.Output
-	monitor *monitor
-	probe   *probe
-	radios  int
+	t        *testing.T
+	dir      string
+	cmd      *exec.Cmd
+	stderr   rig.Output
+	monitor  *monitor
+	probe    *probe
+	radios   int
+	leaveAir func()
 }
 
 // New returns a machine that is switched off, with a freshly flashed card.
@@ -81,8 +85,10 @@ func (m *Machine) PowerOn() *Machine {
 	for i := range args {
 		args[i] = strings.NewReplacer("CARD", m.Card.Name(), "IMAGE", m.Card.image.Path, "CONSOLE", m.Console.pipes).Replace(args[i])
 	}
-	args = append(args, "-netdev", fmt.Sprintf("socket,id=air,udp=%s,localaddr=127.0.0.1:0", m.Air.conn.LocalAddr()))
-	m.cmd = exec.Command(program, args...)
+	var onAir netip.AddrPort
+	onAir, m.leaveAir = m.Air.join(m.t)
+	args = append(args, "-netdev", fmt.Sprintf("socket,id=air,udp=%s,localaddr=%s", m.Air.conn.LocalAddr(), onAir))
+	m.cmd = exec.Command(program, append(args, m.Args...)...)
 	m.cmd.Stderr, m.cmd.SysProcAttr = &m.stderr, &syscall.SysProcAttr{Pdeathsig: syscall.SIGKILL}
 	m.probe = newProbe(m.chardev("probe"))
 	monitor := m.chardev("monitor")
@@ -98,6 +104,7 @@ func (m *Machine) PowerOn() *Machine {
 // PowerCut stops the board dead. What it had written to the card stays.
 func (m *Machine) PowerCut() {
 	if m.cmd != nil && m.cmd.Process != nil {
+		m.leaveAir()
 		_ = m.cmd.Process.Kill()
 		_ = m.cmd.Wait() // it was killed
 		m.monitor.conn.Close()
@@ -124,7 +131,7 @@ func (m *Machine) PullRadio() {
 // Eventually waits until problem returns "", and otherwise fails the test with its last answer.
 func (m *Machine) Eventually(problem func() string) {
 	m.t.Helper()
-	for deadline := time.Now().Add(Patience); ; time.Sleep(100 * time.Millisecond) {
+	for deadline := time.Now().Add(Patience); ; time.Sleep(250 * time.Millisecond) {
 		last := problem()
 		if last == "" {
 			return

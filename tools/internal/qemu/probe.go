@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/fieldgate/fieldgate/tools/internal/debian"
+	"github.com/fieldgate/fieldgate/tools/internal/image"
 )
 
 // probeInit starts a shell on the second console, and then becomes the firmware, still as process 1.
@@ -30,6 +31,12 @@ exec /init
 // cause faults, and the modules to make USB devices inside the guest. No shipped image has either.
 func (w *Workshop) Probed(t *testing.T) Image {
 	t.Helper()
+	return w.Build(t, "probed", w.ProbedSpec(t))
+}
+
+// ProbedSpec returns what Probed builds.
+func (w *Workshop) ProbedSpec(t *testing.T) image.Spec {
+	t.Helper()
 	spec := w.Spec(t, "qemu-virt")
 	w.mu.Lock()
 	busybox, err := spec.Cache.Package("busybox-static")
@@ -42,7 +49,7 @@ func (w *Workshop) Probed(t *testing.T) Image {
 	spec.Programs = map[string][]byte{"bin/busybox": program, "probe": []byte(probeInit)}
 	spec.Board.KernelArgs += " rdinit=/probe"
 	spec.Board.Modules = append(spec.Board.Modules, "virtio_console", "dummy_hcd", "usb_f_eem", "usb_f_ncm", "usb_f_acm")
-	return w.Build(t, "probed", spec)
+	return spec
 }
 
 type probe struct {

@@ -1,0 +1,103 @@
+//go:build board && linux
+
+package boardtest
+
+import (
+	"fmt"
+	"strings"
+	"sync/atomic"
+	"testing"
+	"time"
+
+	"github.com/fieldgate/fieldgate/drivers/radio"
+	"github.com/fieldgate/fieldgate/drivers/usb"
+	"github.com/fieldgate/fieldgate/firmware/service/jdss"
+	"github.com/fieldgate/fieldgate/tools/internal/qemu"
+	"github.com/fieldgate/fieldgate/tools/internal/rig"
+	"github.com/fieldgate/fieldgate/tools/internal/traffic"
+)
+
+// soldier returns the config of a gateway that repairs losses within seconds.
+func soldier(system int) string {
+	return fmt.Sprintf(`[jdss]
+country = 528
+system = %d
+[jdss.timers]
+heartbeat_interval = "3s"
+sync_request_min_interval = "2s"
+sync_request_random_back_off_timer_interval = "1s"
+`, system)
+}
+
+// say has a gateway send a chat message.
+func say(t *testing.T, m *qemu.Machine, text string) {
+	t.Helper()
+	message := traffic.NewSquad(text, 1, uint64(time.Now().UnixNano())).Chat(m.Until("an answer", answering).Clock.Time, text)
+	m.Ctl("jdss", "send", rig.WriteFile(t, t.TempDir(), "chat.xml", string(message)))
+}
+
+// hears waits until a gateway has delivered a message with the text.
+func hears(m *qemu.Machine, text string) {
+	qemu.Watch(m, "jdss.watch", jdss.WatchParams{After: new(uint64)}, func(r jdss.Received) bool { return strings.Contains(r.XML, text) })
+}
+
+func TestANanoPiBootsToARadioThatIsUp(t *testing.T) {
+	t.Parallel()
+	m := qemu.New(t, workshop.Stock(t, "nanopi-neo"))
+	m.Console.SetNoise(500)
+	m.PowerOn().PlugRadio("02:00:00:00:00:01")
+	if out := m.Ctl("status"); !strings.Contains(out, "nanopi-neo") { // asked from the first byte of the boot on
+		t.Errorf("status printed:\n%s", out)
+	}
+	s := m.Until("the radio up", upAs(usb.ECM, "cdc_ether"))
+	if !strings.HasPrefix(s.Radio.Address.String(), "10.47.231.") || !strings.HasPrefix(s.Node.Name, "fieldgate-") || !s.Board.Watchdog {
+		t.Errorf("%+v", s)
+	}
+	t.Logf("problems of the boot: %q", s.Board.Problems)
+}
+
+func TestTwoGatewaysTalkThroughAReplugAndKeepSilence(t *testing.T) {
+	t.Parallel()
+	alpha, bravo := qemu.New(t, workshop.Stock(t, "qemu-virt")), qemu.New(t, workshop.Stock(t, "qemu-virt"))
+	bravo.Air = alpha.Air
+	alpha.Card.Configure(soldier(1))
+	bravo.Card.Configure("[radio]\nconfiguration = 2\n" + soldier(2))
+	alpha.PowerOn().PlugRadio("02:00:00:00:0a:01")
+	bravo.PowerOn().PlugRadio("02:00:00:00:0b:01")
+	alpha.Until("ECM up", upAs(usb.ECM, "cdc_ether"))
+	bravo.Until("RNDIS up", upAs(usb.RNDIS, "rndis_host"))
+	say(t, alpha, "from alpha")
+	hears(bravo, "from alpha")
+
+	bravo.PullRadio()
+	bravo.Until("no radio", radioIs(radio.Absent))
+	say(t, alpha, "while you were away")
+	say(t, bravo, "while I was away")
+	bravo.PlugRadio("02:00:00:00:0b:02")
+	hears(bravo, "while you were away")
+	hears(alpha, "while I was away")
+
+	// A new radio after a power cut would have the kernel probe, announce and join its groups.
+	bravo.Ctl("jdss", "silence", "on")
+	bravo.PowerCut()
+	const lastMAC = "\x02\x00\x00\x00\x0b\x03"
+	var frames atomic.Int32
+	alpha.Air.Add(func(frame []byte) []byte {
+		if string(frame[6:12]) == lastMAC {
+			frames.Add(1)
+		}
+		return nil
+	})
+	bravo.PowerOn().PlugRadio("02:00:00:00:0b:03")
+	bravo.Until("the radio up and silent", func(s qemu.Status) bool { return s.Radio.State == radio.Up && s.Radio.Silent })
+	say(t, alpha, "to the silent")
+	say(t, bravo, "from the silent")
+	hears(bravo, "to the silent")
+	if n := frames.Load(); n > 0 {
+		t.Errorf("%d frames were sent in radio silence", n)
+	}
+	bravo.Ctl("jdss", "silence", "off")
+	if hears(alpha, "from the silent"); frames.Load() == 0 {
+		t.Error("the test does not hear this radio")
+	}
+}
