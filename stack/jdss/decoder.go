@@ -54,9 +54,10 @@ func NewDecoder(w Wire) *Decoder {
 
 // Decoded is one whole message from the net.
 type Decoded struct {
-	Header  nffi.Header // of the segment that completed it
-	XML     []byte
-	Message jdssiem.Message
+	Header    nffi.Header // of the segment that completed it
+	Segmented bool        // it came in several datagrams
+	XML       []byte
+	Message   jdssiem.Message
 }
 
 // Decode takes one datagram. It returns nil and no error while segments are missing.
@@ -95,7 +96,7 @@ func (d *Decoder) segment(now time.Duration, h nffi.Header, segment []byte) (*De
 	} else if err != nil {
 		return nil, BadEncoding, err
 	}
-	m := &Decoded{Header: h, XML: xml}
+	m := &Decoded{Header: h, Segmented: len(segment) < len(payload), XML: xml}
 	if err := m.Message.Decode(xml); err != nil {
 		return nil, BadEnvelope, err
 	}

@@ -15,7 +15,7 @@ type ref struct {
 	points int
 }
 
-// anchor returns what must stay in one sync set, for its changes to have an
+// anchor returns what should stay in one sync set, for its changes to have an
 // order: a whole overlay or identification, or else the object alone.
 func (r ref) anchor() jdssdm.Key {
 	if r.group != "" {
@@ -30,7 +30,8 @@ type holding struct {
 	item   *item
 	live   []ref
 	packed []byte
-	stale  bool // packed has objects that are not live
+	stale  bool // packed must be made anew
+	shared bool // see share
 }
 
 func newHolding(now Time, it *item, m *jdssdm.Message) holding {
@@ -77,15 +78,32 @@ func (h *holding) payload() []byte {
 	for _, r := range h.live {
 		live[r.Key] = true
 	}
-	// We packed and parsed these bytes before. Were that to fail now, the whole
-	// message would still be right, since later ones follow it.
-	if xml, err := Unpack(h.packed); err == nil {
-		if m, err := jdssdm.Parse(xml); err == nil {
-			h.packed = Pack(m.Only(func(o *jdssdm.Object) bool { return live[o.Key] && !o.Deleted }))
-		}
+	h.edit(func(m *jdssdm.Message) []byte {
+		return m.Only(func(o *jdssdm.Object) bool { return live[o.Key] && !o.Deleted })
+	})
+	if h.shared {
+		h.edit((*jdssdm.Message).AsUpdate)
 	}
 	h.stale = false
 	return h.packed
+}
+
+func (h *holding) edit(change func(*jdssdm.Message) []byte) {
+	// We packed and parsed these bytes before, so neither fails.
+	if xml, err := Unpack(h.packed); err == nil {
+		if m, err := jdssdm.Parse(xml); err == nil {
+			h.packed = Pack(change(m))
+		}
+	}
+}
+
+// share makes the message an update if it has one of some overlays, which now
+// have members in another sync set too. As a whole overlay, it would delete those.
+func (h *holding) share(overlays []jdssdm.Key) {
+	if h.shared || !slices.ContainsFunc(h.live, func(r ref) bool { return r.Overlay != "" && slices.Contains(overlays, r.anchor()) }) {
+		return
+	}
+	h.shared, h.stale = true, true
 }
 
 // holdings are in the order sent.

@@ -24,8 +24,17 @@ type link struct {
 	numbered  uint64    // its low byte is the last message identifier
 	repeats   []repeat
 	datagram  []byte
-	echoes    [512]uint32 // checksums of the latest datagrams
+	echoes    [512]echo // the latest datagrams
 }
+
+// An echo identifies a datagram that multicast may bring back to us.
+type echo struct {
+	checksum uint32
+	expires  time.Duration
+}
+
+// echoTime is how long that can take.
+const echoTime = 10 * time.Second
 
 // A repeat remembers the header of a reply with several segments. Sent again
 // under the same header, its segments fill the holes that the last sending left
@@ -101,7 +110,7 @@ func (g *Gateway) emit(now Time, o *outgoing) Datagram {
 	l := &g.link
 	l.datagram, l.lastClass = o.segments.Append(l.datagram[:0]), o.class
 	l.freeAt = now.Mono + g.airtime(len(l.datagram)+packetOverhead)
-	l.echoes[g.counters.DatagramsSent%uint64(len(l.echoes))] = crc32.ChecksumIEEE(l.datagram)
+	*g.oldestEcho() = echo{crc32.ChecksumIEEE(l.datagram), now.Mono + echoTime}
 	g.counters.DatagramsSent++
 	g.counters.BytesSent += uint64(len(l.datagram))
 	if !o.segments.More() {
@@ -120,5 +129,10 @@ func (g *Gateway) airtime(bytes int) time.Duration {
 
 // isEcho reports whether datagram is one that we have just sent.
 func (l *link) isEcho(datagram []byte) bool {
-	return slices.Contains(l.echoes[:], crc32.ChecksumIEEE(datagram))
+	checksum := crc32.ChecksumIEEE(datagram)
+	return slices.ContainsFunc(l.echoes[:], func(e echo) bool { return e.checksum == checksum })
+}
+
+func (g *Gateway) oldestEcho() *echo {
+	return &g.link.echoes[g.counters.DatagramsSent%uint64(len(g.link.echoes))]
 }

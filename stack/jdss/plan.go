@@ -10,13 +10,14 @@ import (
 
 // A plan is how one stack will carry a message. Making one changes nothing.
 type plan struct {
-	stack   *stack
-	item    *item
-	message *jdssdm.Message
-	size    int // encoded
-	xmlSize int // with its envelope
-	set     jdssiem.SyncSet
-	change  *change // for a set with full sync
+	stack     *stack
+	item      *item
+	message   *jdssdm.Message
+	size      int // encoded
+	xmlSize   int // with its envelope
+	set       jdssiem.SyncSet
+	change    *change  // for a set with full sync
+	withdrawn []*shard // those whose repair windows have older states of its objects
 }
 
 // plan routes a message to its stacks (BACK010 to BACK030) and checks that each can carry it.

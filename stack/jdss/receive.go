@@ -26,6 +26,7 @@ type sender struct {
 	address     nffi.Address
 	encoding    nffi.Encoding
 	clockOffset time.Duration // at its last heartbeat
+	parts       int           // segments since its last message that had several
 }
 
 // Receive takes a datagram from the net of one stack. It does not keep the bytes.
@@ -51,6 +52,8 @@ func (g *Gateway) Receive(now Time, on nffi.Type, datagram []byte) {
 		} else if d != nil {
 			g.now = now
 			s.receive(now, d)
+		} else {
+			s.notePart(h.Source)
 		}
 	}
 }
@@ -58,6 +61,10 @@ func (g *Gateway) Receive(now Time, on nffi.Type, datagram []byte) {
 func (s *stack) receive(now Time, d *Decoded) {
 	m := &d.Message
 	receipt, err := s.engine.Receive(now.Mono, m)
+	// A copied card gives even our SessionID. Only after a burst can this be an echo that we have forgotten.
+	if m.Source == s.g.cfg.Self && s.g.oldestEcho().expires <= now.Mono {
+		err = jdssiem.ErrDuplicateID
+	}
 	if err != nil {
 		s.g.host.Problem(engineReason(err), err)
 	}
@@ -129,5 +136,18 @@ func (s *stack) noteSender(now Time, id string, d *Decoded) {
 	if d.Message.Kind == jdssiem.HeartBeat { // a repeated reply keeps its first timestamp
 		info.clockOffset = time.Duration(int32(d.Header.Timestamp-uint32(now.Wall.Unix()))) * time.Second
 	}
+	if d.Segmented {
+		info.parts = 0
+	}
 	s.senders[id] = info
+}
+
+// notePart counts a segment that completed nothing.
+func (s *stack) notePart(from nffi.Address) {
+	for id, info := range s.senders {
+		if info.address == from {
+			info.parts++
+			s.senders[id] = info
+		}
+	}
 }

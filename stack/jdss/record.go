@@ -87,7 +87,7 @@ func (g *Gateway) restore(now Time, records []Record) {
 		if p.item.kind == jdssdm.Identification {
 			c = urgentClass
 		}
-		if p.pending {
+		if p.withdraw(); p.pending {
 			p.queue(c, p.item.packed, true)
 		} else if h := current[place{p.stack, p.item}]; h != nil {
 			p.queue(c, h.payload(), false)

@@ -74,6 +74,7 @@ func (g *Gateway) Send(now Time, xml []byte, only nffi.Type) (Accepted, error) {
 		}
 		p.stack.forgetPresence(m)
 		p.commit()
+		p.withdraw()
 		p.queue(classOf(m.Kind), it.packed, true)
 	}
 	accepted.WaitSeconds = g.backlog().Seconds()

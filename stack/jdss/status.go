@@ -63,6 +63,7 @@ type Peer struct {
 	InSync             bool               `json:"in_sync"`
 	OutOfSyncSeconds   float64            `json:"out_of_sync_seconds"`
 	Unanswered         int                `json:"unanswered_requests"`
+	LooseSegments      int                `json:"loose_segments"` // heard since a segmented message of its last came whole
 	Probing            bool               `json:"probing"`
 	ClockOffsetSeconds float64            `json:"clock_offset_seconds"` // its clock less ours
 	SyncSets           []jdssiem.SetState `json:"sync_sets"`
@@ -113,7 +114,7 @@ func (s *stack) describe(now Time, p jdssiem.Peer) Peer {
 	info := s.senders[strings.ToLower(p.ID)]
 	peer := Peer{
 		Gateway: p.Gateway, Address: info.address, Stack: stackName(s.kind), Encoding: info.encoding.String(),
-		HeardSeconds: ago(p.Heard), Active: p.Active, InSync: p.InSync, Unanswered: p.Unanswered, Probing: p.Probing,
+		HeardSeconds: ago(p.Heard), Active: p.Active, InSync: p.InSync, Unanswered: p.Unanswered, Probing: p.Probing, LooseSegments: info.parts,
 		ClockOffsetSeconds: info.clockOffset.Seconds(), SyncSets: append([]jdssiem.SetState{}, p.Sets...),
 	}
 	if !p.InSync {

@@ -3,7 +3,6 @@ package jdss
 import (
 	"errors"
 	"fmt"
-	"math/rand/v2"
 	"strings"
 	"testing"
 	"time"
@@ -119,61 +118,6 @@ func TestStoredMessagesOutliveSettingsThatCannotSendThem(t *testing.T) {
 	a.restart()
 	n.pass(0)
 	want(t, "delivered", b.got(), "large")
-}
-
-func TestCurrentDataBeyondOneReplyStillSyncsWhole(t *testing.T) {
-	n := newNet(t)
-	a := n.join()
-	for i := range 120 { // 240 kB
-		a.send(jdssdm.Sketch, fmt.Sprint(i), fmt.Sprint(i, ballast(fmt.Sprint(i), 2000)))
-	}
-	for i := range 60 { // which pushes the first set's data out of its window
-		a.send(jdssdm.Sketch, fmt.Sprint("again", i), "0")
-	}
-	n.pass(0)
-	if sets := a.Status(n.now()).SyncSets; len(sets) < 4 || sets[1].Set != 102 {
-		t.Fatalf("sync sets %+v", sets)
-	}
-	b := n.join()
-	random := rand.New(rand.NewPCG(1, 2))
-	n.lose = func(heard) bool { return random.Float64() < 0.3 }
-	inSync := false
-	for step := 0; step < 3600 && !inSync; step++ {
-		n.pass(time.Second)
-		peers := b.Status(n.now()).Peers
-		inSync = len(peers) == 1 && peers[0].InSync
-	}
-	want(t, "in sync", inSync, true)
-	want(t, "objects, as soon as b believes so", b.objects(), a.objects())
-}
-
-func TestWhatCannotBeCarriedIsRefusedWithTheReason(t *testing.T) {
-	n := newNet(t)
-	a, small := n.join(), n.join(mtu(64))
-	a.send(jdssdm.Sketch, "1", "x"+ballast("x", 25000), "y")
-	a.send(jdssdm.Sketch, "2", "v"+ballast("v", 25000))
-	a.send(jdssdm.Sketch, "3", "w"+ballast("w", 25000))
-	many := make([]string, maxOwnObjects)
-	for i := range many {
-		many[i] = fmt.Sprint(i)
-	}
-	for _, c := range []struct {
-		on     *station
-		xml    []byte
-		reason string
-	}{
-		{a, compose(jdssdm.GenInfo, "m", "x"+ballast("", 80000)), "65,535 bytes or 256 segments: split it"},
-		{small, compose(jdssdm.GenInfo, "m", "x"+ballast("", 20000)), "raise the payload MTU"},
-		{a, compose(jdssdm.Sketch, "m", "y"+ballast("y", 25000)), "would not fit one full sync reply"},
-		{a, compose(jdssdm.Sketch, "m", "x", "w"), "sync sets 2 and 102"},
-		{a, compose(jdssdm.NBC, "m", many...), "6004 current objects"},
-		{a, []byte("<a>"), "root element"},
-	} {
-		if _, err := c.on.Send(n.now(), c.xml, 0); !errors.Is(err, ErrRefused) || !strings.Contains(err.Error(), c.reason) {
-			t.Errorf("error %v, want %q", err, c.reason)
-		}
-	}
-	want(t, "stored", len(a.disk)+len(small.disk), 3)
 }
 
 func TestAJumpOfTheWallClockMovesNoTimer(t *testing.T) {

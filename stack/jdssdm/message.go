@@ -70,7 +70,8 @@ type Message struct {
 	// was laid out. It means nothing outside this process.
 	Digest uint64
 
-	id span // of the text of Id
+	id     span   // of the text of Id
+	wholes []span // of IsUpdate, or the place for it, in each overlay that is no update
 }
 
 // A span is a range of bytes in Message.XML.

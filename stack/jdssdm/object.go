@@ -28,6 +28,9 @@ func (p *parser) startInBody(t *xmlscan.Token, depth int) {
 		if a := t.Attr("", "EndDateTime"); a != nil {
 			o.End = parseTime(string(xmlscan.TrimSpace(p.s.Value(a))))
 		}
+		if o.isOverlay && !o.isUpdate {
+			p.m.wholes = append(p.m.wholes, updateFlag(t))
+		}
 		p.open = append(p.open, o)
 		return
 	}
@@ -37,6 +40,17 @@ func (p *parser) startInBody(t *xmlscan.Token, depth int) {
 	case "Line", "Line2PT", "CenterLine":
 		o.Shape = max(o.Shape, Line)
 	}
+}
+
+func updateFlag(t *xmlscan.Token) span {
+	if a := t.Attr("", "IsUpdate"); a != nil {
+		return span{a.Start, a.End}
+	}
+	afterName := t.Start + len("<") + len(t.Local)
+	if len(t.Prefix) > 0 {
+		afterName += len(t.Prefix) + len(":")
+	}
+	return span{afterName, afterName}
 }
 
 func (p *parser) endInBody(t *xmlscan.Token, depth int) {

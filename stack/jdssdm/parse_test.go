@@ -126,6 +126,14 @@ func TestFSR030_APrunedMessageHasTheSameOIDsAndANewId(t *testing.T) {
 	})
 }
 
+func TestAsUpdateReplacesNoOverlay(t *testing.T) {
+	m := parse(t, Overlay, overlay("v", unit("a", "")), overlay(`w IsUpdate="false"`), `<q:Overlay xmlns:q="q"><OID>x</OID></q:Overlay>`)
+	update, err := Parse(m.AsUpdate())
+	if err != nil || len(m.Replaces) != 3 || len(update.Replaces) > 0 || len(update.Objects) != 4 || update.ID == m.ID {
+		t.Errorf("%v in %s", err, m.AsUpdate())
+	}
+}
+
 func FuzzParse(f *testing.F) {
 	f.Add([]byte(document(Overlay, overlay(`v IsUpdate="1"`, unit("a", at("1", "2")), unit(`b Deleted="true"`, "")))))
 	f.Add([]byte(document(Identification, unit(`a EndDateTime="20300101000000"`, "<NameText>n</NameText>"))))
@@ -141,6 +149,9 @@ func FuzzParse(f *testing.F) {
 		}
 		if _, err := Parse(m.Only(func(o *Object) bool { return !o.Deleted })); err != nil {
 			t.Fatalf("pruned: %v", err)
+		}
+		if _, err := Parse(m.AsUpdate()); err != nil {
+			t.Fatalf("as an update: %v", err)
 		}
 	})
 }

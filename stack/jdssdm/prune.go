@@ -21,6 +21,15 @@ func (m *Message) Only(keep func(*Object) bool) []byte {
 			cuts = append(cuts, o.span)
 		}
 	}
+	return m.replace(cuts, "")
+}
+
+// AsUpdate returns the message with each overlay marked as an update, so that
+// it deletes no member that it lacks. As with Only, a change gives it a new Id.
+func (m *Message) AsUpdate() []byte { return m.replace(slices.Clone(m.wholes), ` IsUpdate="true"`) }
+
+// replace returns the message with text in place of each span.
+func (m *Message) replace(cuts []span, text string) []byte {
 	if len(cuts) == 0 {
 		return m.XML
 	}
@@ -32,11 +41,13 @@ func (m *Message) Only(keep func(*Object) bool) []byte {
 	var out []byte
 	at, idAt := 0, -1
 	for _, cut := range cuts {
-		if cut.start >= at { // else it lies within an overlay that is already cut
-			out, at = append(out, m.XML[at:cut.start]...), cut.end
+		if cut.start < at { // it lies within an overlay that is already cut
+			continue
 		}
-		if cut == m.id {
+		if out, at = append(out, m.XML[at:cut.start]...), cut.end; cut == m.id {
 			idAt = len(out)
+		} else {
+			out = append(out, text...)
 		}
 	}
 	out = append(out, m.XML[at:]...)

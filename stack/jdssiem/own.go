@@ -51,6 +51,15 @@ func (e *Engine) Publish(set SyncSet, payload []byte) *Message {
 	return &Message{Kind: PayloadMessage, Source: e.self, Sets: []SetInfo{s.info(s.current)}, Payloads: [][]byte{payload}}
 }
 
+// Withdraw stops the repair of what has been published on a set with full
+// sync: a request for any of it gets a full sync reply. It is for a host that
+// goes on with some objects in another set, where a late repair would undo a newer change.
+func (e *Engine) Withdraw(set uint32) {
+	if i, found := e.findOwn(set); found && e.own[i].FullSync {
+		e.own[i].window = nil
+	}
+}
+
 // Sets returns our sync sets, as a heartbeat lists them (HM020, HM030).
 func (e *Engine) Sets() []SetInfo {
 	sets := make([]SetInfo, len(e.own))
@@ -100,7 +109,9 @@ func (e *Engine) appendReplies(replies []*Message, s *ownSet, requests []Request
 		if r.Set != s.Number {
 			continue
 		}
-		if info := s.info(s.current); r.Full && s.FullSync {
+		info := s.info(s.current)
+		withdrawn := func(spn uint32) bool { return info.HasWindow && spn >= info.TrailingEdge && spn < first }
+		if s.FullSync && (r.Full || slices.ContainsFunc(r.SPNs, withdrawn)) {
 			if e.host.Queued(FullSyncReply, info) {
 				return replies
 			}

@@ -80,7 +80,7 @@ func (e *exam) mtu() diag.Check {
 
 func (e *exam) heard() diag.Check {
 	if len(e.Peers) > 0 {
-		return pass(fmt.Sprintf("%d gateways heard", len(e.Peers)))
+		return pass(fmt.Sprintf("gateways heard: %d", len(e.Peers)))
 	}
 	verdict := diag.Fail
 	if e.uptime < 2*e.heartbeat() {
@@ -99,7 +99,7 @@ func (e *exam) hearUs() diag.Check {
 		return found(diag.Warn, "radio silence is on, so nobody hears us", "End it with `fieldctl jdss silence off` when you may transmit.")
 	}
 	if deaf := e.peers(func(p gateway.Peer) string {
-		if p.Unanswered < jdssiem.ProbeTries {
+		if p.Unanswered < jdssiem.ProbeTries || repliesInPart(p) {
 			return ""
 		}
 		return fmt.Sprintf("is heard, but has answered none of our last %d sync requests", p.Unanswered)
@@ -109,11 +109,25 @@ func (e *exam) hearUs() diag.Check {
 	return pass("no peer leaves our sync requests unanswered")
 }
 
+// repliesInPart reports whether p seems to answer our requests, though never in full.
+func repliesInPart(p gateway.Peer) bool {
+	return p.Unanswered >= jdssiem.ProbeTries && 2*p.LooseSegments >= p.Unanswered
+}
+
 func (e *exam) fragments() diag.Check {
+	const advice = "The radio may drop large packets: lower jdss.payload_mtu on the sending gateway."
+	if partly := e.peers(func(p gateway.Peer) string {
+		if !repliesInPart(p) {
+			return ""
+		}
+		return fmt.Sprintf("has answered %d sync requests with segments missing", p.Unanswered)
+	}); partly != "" {
+		return found(diag.Warn, partly, advice)
+	}
 	c := e.Counters
 	detail := fmt.Sprintf("%d messages given up with segments missing, %d waiting, %d delivered", c.Incomplete, e.Reassembling, c.MessagesDelivered)
 	if c.Incomplete > 0 && c.Incomplete*4 >= c.MessagesDelivered {
-		return found(diag.Warn, detail, "The radio may drop large packets: lower jdss.payload_mtu on the sending gateway.")
+		return found(diag.Warn, detail, advice)
 	}
 	return pass(detail)
 }
