@@ -37,18 +37,7 @@ group = "%v"
 country = 528
 system = %d
 presence_fresh = "1h"
-
-[jdss.timers]
-heartbeat_interval = "500ms"
-presence_interval = "500ms"
-sync_request_standard_interval = "1s"
-sync_request_min_interval = "200ms"
-sync_request_max_messages_per_standard_interval = 4
-sync_request_random_back_off_timer_interval = "100ms"
-sync_reply_standard_interval = "1s"
-sync_reply_min_interval = "50ms"
-sync_reply_max_messages_per_standard_interval = 8
-`
+` + air.QuickTimers
 
 // A soldierNet is three gateways on a lossy net, and the story of what happens on it.
 type soldierNet struct {

@@ -80,3 +80,17 @@ func (n *Net) Close() error {
 	n.running.Wait()
 	return errors.Join(err, n.out.Close())
 }
+
+// QuickTimers is the config table that makes a gateway repair in a moment what takes minutes on a radio.
+const QuickTimers = `
+[jdss.timers]
+heartbeat_interval = "500ms"
+presence_interval = "500ms"
+sync_request_standard_interval = "1s"
+sync_request_min_interval = "200ms"
+sync_request_max_messages_per_standard_interval = 4
+sync_request_random_back_off_timer_interval = "100ms"
+sync_reply_standard_interval = "1s"
+sync_reply_min_interval = "50ms"
+sync_reply_max_messages_per_standard_interval = 8
+`

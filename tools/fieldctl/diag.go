@@ -1,0 +1,94 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/fieldgate/fieldgate/firmware/control"
+	"github.com/fieldgate/fieldgate/firmware/diag"
+	"github.com/fieldgate/fieldgate/firmware/node"
+	"github.com/fieldgate/fieldgate/firmware/service/jdss"
+	gateway "github.com/fieldgate/fieldgate/stack/jdss"
+	"github.com/fieldgate/fieldgate/tools/internal/display"
+)
+
+func init() { register("diag", "Find what is wrong with a node, and what to do about it.", &diagCmd{}) }
+
+type diagCmd struct {
+	Probe bool `help:"First ask each JDSS peer whether it hears us. This transmits, unless radio silence is on."`
+}
+
+func (c *diagCmd) Run(a *app) error {
+	if c.Probe {
+		if err := probePeers(a); err != nil {
+			fmt.Fprintln(a.log, display.Text("no probe: "+err.Error()))
+		}
+	}
+	report, err := call[node.Report](a, "diag", control.None{})
+	if err != nil {
+		return err
+	}
+	if a.JSON {
+		err = printJSON(a, report)
+	} else {
+		err = printChecks(a, report.Checks)
+	}
+	if err == nil && slices.ContainsFunc(report.Checks, func(c diag.Check) bool { return c.Verdict == diag.Fail }) {
+		return errReported
+	}
+	return err
+}
+
+// probePeers returns when every peer has answered, or has had its tries.
+func probePeers(a *app) error {
+	// lastReply is how long the reply to the last try is waited for.
+	const poll, lastReply = 500 * time.Millisecond, 3 * time.Second
+	probe, err := call[jdss.Probe](a, "jdss.probe", control.None{})
+	if err != nil {
+		return err
+	}
+	if probe.Peers == 0 {
+		return errors.New("no peer that we hear has sent a message that can be asked for again")
+	}
+	fmt.Fprintf(a.log, "asking %d peers; the sync timers may make this take minutes\n", probe.Peers)
+	for deadline := time.Now().Add(lastReply); time.Now().Before(deadline); time.Sleep(poll) {
+		status, err := call[struct{ JDSS jdss.Status }](a, "status", control.None{})
+		if err != nil {
+			return err
+		}
+		s := status.JDSS
+		if s.LinkUp && !s.Silent && slices.ContainsFunc(s.Peers, func(p gateway.Peer) bool { return p.Active && p.Probing }) {
+			deadline = time.Now().Add(lastReply)
+		} else if !slices.ContainsFunc(s.Peers, func(p gateway.Peer) bool { return p.Unanswered > 0 }) {
+			break
+		}
+	}
+	return nil
+}
+
+// printChecks ends with the first failure, since the checks go from the
+// connector upward and a fault lower down explains those above it.
+func printChecks(a *app, checks []diag.Check) error {
+	var rows [][]string
+	counts, first := map[diag.Verdict]int{}, ""
+	for _, c := range checks {
+		verdict := string(c.Verdict)
+		if c.Verdict != diag.Pass {
+			verdict = strings.ToUpper(verdict)
+		}
+		if rows = append(rows, []string{verdict, c.Name, c.Detail}); c.Advice != "" {
+			rows = append(rows, []string{"", "", "-> " + c.Advice})
+		}
+		if counts[c.Verdict]++; c.Verdict == diag.Fail && first == "" {
+			first = " Start with " + c.Name + "."
+		}
+	}
+	if err := display.Table(a.out, rows); err != nil {
+		return err
+	}
+	_, err := fmt.Fprintf(a.out, "\n%d pass, %d warn, %d fail.%s\n", counts[diag.Pass], counts[diag.Warn], counts[diag.Fail], display.Text(first))
+	return err
+}
