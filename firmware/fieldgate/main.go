@@ -75,11 +75,8 @@ func run(path string) error {
 	ctx, stop := signal.NotifyContext(context.Background(), syscall.SIGTERM, os.Interrupt)
 	defer stop()
 	context.AfterFunc(ctx, stop) // a second signal kills
-	file, err := loadConfig(path)
-	if err != nil {
-		return err
-	}
-	n, err := node.New(file, os.Stderr)
+	limitMemory()
+	n, err := open(path)
 	if err != nil {
 		return err
 	}
@@ -87,9 +84,13 @@ func run(path string) error {
 	return n.Run(ctx)
 }
 
-func loadConfig(path string) (*config.File, error) {
-	if path == "" {
-		return config.Parse("built-in config", []byte(node.DefaultConfig))
+func open(path string) (*node.Node, error) {
+	if path != "" {
+		return node.Open(path, os.Stderr)
 	}
-	return config.Load(path)
+	file, err := config.Parse("built-in config", []byte(node.DefaultConfig))
+	if err != nil {
+		return nil, err
+	}
+	return node.New(file, os.Stderr)
 }

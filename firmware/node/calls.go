@@ -3,7 +3,6 @@ package node
 import (
 	"context"
 	"encoding/json"
-	"fmt"
 	"runtime"
 	"time"
 
@@ -11,7 +10,6 @@ import (
 	"github.com/fieldgate/fieldgate/firmware/diag"
 	"github.com/fieldgate/fieldgate/firmware/service"
 	"github.com/fieldgate/fieldgate/firmware/service/mib"
-	"github.com/fieldgate/fieldgate/firmware/upload"
 )
 
 // Hello is the result of the call "hello".
@@ -39,26 +37,24 @@ func (n *Node) addCalls() {
 	control.Handle(&n.mux, "status", n.status)
 	control.Handle(&n.mux, "diag", n.diag)
 	control.HandleStream(&n.mux, "logs", n.history.stream)
-	upload.In(n.settings.stateDir).Calls(&n.mux)
 	control.Handle(&n.mux, "sensors", mib.Sensors) // a board is scanned before it has a [mib] table
-	for _, u := range n.units {
-		u.service.Calls(&n.mux)
-	}
+	n.addConfigCalls()
 }
 
 func (n *Node) hello(context.Context, control.None) (Hello, error) {
-	return Hello{n.settings.name, Version(), n.mux.Names()}, nil
+	return Hello{n.name(), Version(), n.mux.Names()}, nil
 }
 
 func (n *Node) status(context.Context, control.None) (map[string]json.RawMessage, error) {
 	status, health := map[string]json.RawMessage{}, map[string]service.Health{}
-	for _, u := range n.units {
+	for _, u := range n.units() {
 		health[u.name] = u.supervisor.Health()
 		status[u.name] = u.service.Status()
 	}
+	status["config"] = control.JSON(n.configStatus())
 	status["services"] = control.JSON(health)
 	status["node"] = control.JSON(Status{
-		Name:          n.settings.name,
+		Name:          n.name(),
 		Version:       Version(),
 		UptimeSeconds: time.Since(n.started).Round(time.Millisecond).Seconds(),
 		Goroutines:    runtime.NumGoroutine(),
@@ -67,24 +63,9 @@ func (n *Node) status(context.Context, control.None) (map[string]json.RawMessage
 }
 
 func (n *Node) diag(context.Context, control.None) (Report, error) {
-	var report Report
-	for _, u := range n.units {
+	report := Report{Checks: []diag.Check{n.configCheck()}}
+	for _, u := range n.units() {
 		report.Checks = append(append(report.Checks, u.check()), u.service.Checks()...)
 	}
 	return report, nil
-}
-
-// check reports whether the service stays up.
-func (u *unit) check() diag.Check {
-	h := u.supervisor.Health()
-	c := diag.Check{Name: u.name + ".service", Verdict: diag.Pass, Detail: string(h.State)}
-	if h.Restarts == 0 {
-		return c
-	}
-	c.Verdict, c.Advice = diag.Warn, "Remove the cause in the last error; `fieldctl logs` shows what led to it."
-	c.Detail = fmt.Sprintf("%s after %d failures; the last: %s", h.State, h.Restarts, h.LastError)
-	if h.State != service.Running {
-		c.Verdict = diag.Fail
-	}
-	return c
 }

@@ -50,6 +50,12 @@ func (h *history) add(r LogRecord) {
 	h.newest.Set(r.Seq)
 }
 
+func (h *history) clear() {
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	h.records = nil
+}
+
 // after returns the records past seq, and a channel that is closed when there are more.
 func (h *history) after(seq uint64) ([]LogRecord, <-chan struct{}) {
 	h.mu.Lock()
@@ -88,12 +94,14 @@ func (h *history) stream(ctx context.Context, p LogsParams, out control.Stream[L
 // A historyHandler is the slog.Handler that fills a history.
 type historyHandler struct {
 	history *history
-	level   slog.Level
+	level   slog.Leveler
 	prefix  string
 	fields  map[string]string
 }
 
-func (h *historyHandler) Enabled(_ context.Context, level slog.Level) bool { return level >= h.level }
+func (h *historyHandler) Enabled(_ context.Context, level slog.Level) bool {
+	return level >= h.level.Level()
+}
 
 func (h *historyHandler) Handle(_ context.Context, r slog.Record) error {
 	fields := h.with(slices.Collect(r.Attrs))

@@ -42,15 +42,19 @@ func readSettings(t *config.Table) settings {
 	return s
 }
 
-func (s settings) logHandler(w io.Writer) slog.Handler {
-	options := &slog.HandlerOptions{Level: s.level}
+func (s settings) logHandler(w io.Writer, level slog.Leveler) slog.Handler {
+	options := &slog.HandlerOptions{Level: level}
 	if s.jsonLogs {
 		return slog.NewJSONHandler(w, options)
 	}
 	return slog.NewTextHandler(w, options)
 }
 
-const socketName = "control.sock"
+// Names in the state folder.
+const (
+	socketName = "control.sock"
+	lockName   = "lock"
+)
 
 // DefaultSocket returns the control socket of a node whose config names neither
 // a socket nor a state folder.

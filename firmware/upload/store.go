@@ -1,12 +1,14 @@
 package upload
 
 import (
+	"crypto/sha256"
 	"errors"
 	"io/fs"
 	"os"
 	"path/filepath"
 	"slices"
 
+	"github.com/fieldgate/fieldgate/drivers/disk"
 	"github.com/fieldgate/fieldgate/firmware/control"
 )
 
@@ -59,4 +61,13 @@ func (s Store) makeRoom(size int64) error {
 		}
 	}
 	return nil
+}
+
+// Put adds a file that the node already has, as if it had been uploaded.
+func (s Store) Put(data []byte) (Sum, error) {
+	sum := Sum(sha256.Sum256(data))
+	if err := disk.MkdirAll(s.dir); err != nil {
+		return sum, err
+	}
+	return sum, disk.WriteFile(s.whole(sum), data, 0o600)
 }

@@ -73,4 +73,6 @@ func (c *console) Status() json.RawMessage { return control.JSON(map[string][]po
 
 func (c *console) Checks() []diag.Check { return nil }
 
-func (c *console) Calls(m *control.Mux) { c.mux = m }
+func (c *console) Calls(*control.Mux) {}
+
+func (c *console) Attach(m *control.Mux) { c.mux = m }
