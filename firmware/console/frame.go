@@ -3,7 +3,7 @@
 //
 // A frame is "~", the bytes below, and a line feed. Control characters, "~" and "}" are sent as
 // "}" and the byte XOR 0x40, so no frame can act on a terminal or a boot loader. Whatever is
-// outside a frame, or fails its check, is dropped.
+// outside a frame may be a person typing, and a frame that fails its check is dropped.
 //
 //	version "1" | sender "L" or "B" | kind | session u32 | offset u32 | data | CRC-32 of all that
 package console
@@ -71,6 +71,8 @@ func (f frame) encode() []byte {
 type frameReader struct {
 	*bufio.Reader
 	body []byte
+	// typed, if set, gets the bytes that are no part of a frame.
+	typed func(byte)
 }
 
 // next returns the next good frame, whose data is valid until the next call.
@@ -79,12 +81,17 @@ func (r *frameReader) next() (frame, error) {
 	var mask byte
 	for {
 		c, err := r.ReadByte()
+		if err == nil && inFrame && !canFollow(r.body, c) {
+			inFrame = false
+			r.pass(append([]byte{frameStart}, r.body...)...)
+		}
 		switch {
 		case err != nil:
 			return frame{}, err
 		case c == frameStart:
 			inFrame, mask, r.body = true, 0, r.body[:0]
 		case !inFrame:
+			r.pass(c)
 		case c == '\n' || c == '\r':
 			if f, ok := decodeFrame(r.body); ok {
 				return f, nil
@@ -96,6 +103,19 @@ func (r *frameReader) next() (frame, error) {
 			inFrame = false
 		default:
 			r.body, mask = append(r.body, c^mask), 0
+		}
+	}
+}
+
+// canFollow tells the start of a frame from a "~" that a person typed.
+func canFollow(body []byte, c byte) bool {
+	return len(body) == 0 && c == version || len(body) == 1 && (side(c) == laptop || side(c) == board) || len(body) > 1
+}
+
+func (r *frameReader) pass(text ...byte) {
+	for _, c := range text {
+		if r.typed != nil {
+			r.typed(c)
 		}
 	}
 }

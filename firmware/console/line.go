@@ -16,16 +16,23 @@ import (
 // most likely been unplugged.
 const maxSessions = 8
 
+// ErrUnplugged is why a line ends when its port hangs up.
+var ErrUnplugged = errors.New("it was unplugged or closed")
+
 // A Line is one end of a serial line. The board's end is a net.Listener; the laptop's end dials.
 type Line struct {
-	port     io.ReadWriteCloser
-	side     side
-	outgoing chan []byte
-	accepted chan net.Conn
-	ctx      context.Context
-	fail     context.CancelCauseFunc
-	streams  sync.WaitGroup // the sessions' goroutines
-	written  chan struct{}  // closed once the writer has stopped
+	port      io.ReadWriteCloser
+	side      side
+	outgoing  chan []byte
+	accepted  chan net.Conn
+	ctx       context.Context
+	fail      context.CancelCauseFunc
+	streams   sync.WaitGroup // the sessions' goroutines
+	written   chan struct{}  // closed once the writer has stopped
+	closed    chan struct{}  // ends a writer that did not get to the end of its queue
+	closeOnce func() error
+	typed     chan byte
+	busyUntil time.Time // only the reader uses it
 
 	mu       sync.Mutex
 	sessions []*session
@@ -38,9 +45,10 @@ func Listen(port io.ReadWriteCloser) *Line { return newLine(port, board) }
 func Connect(port io.ReadWriteCloser) *Line { return newLine(port, laptop) }
 
 func newLine(port io.ReadWriteCloser, s side) *Line {
-	l := &Line{port: port, side: s, written: make(chan struct{})}
+	l := &Line{port: port, side: s, written: make(chan struct{}), closed: make(chan struct{}), typed: make(chan byte, typedBuffer)}
 	l.outgoing, l.accepted = make(chan []byte, 4*maxSessions), make(chan net.Conn, maxSessions)
 	l.ctx, l.fail = context.WithCancelCause(context.Background())
+	l.closeOnce = sync.OnceValue(l.close)
 	go l.read()
 	go l.write()
 	return l
@@ -79,7 +87,10 @@ func (l *Line) Dial(ctx context.Context) (net.Conn, error) {
 func (l *Line) Addr() net.Addr { return &net.UnixAddr{Net: "serial", Name: "console"} }
 
 // Close ends every connection, tells the other end if the port lets it, and closes the port.
-func (l *Line) Close() error {
+func (l *Line) Close() error { return l.closeOnce() }
+
+func (l *Line) close() error {
+	defer close(l.closed)
 	l.mu.Lock() // no session starts from here on
 	l.fail(net.ErrClosed)
 	l.mu.Unlock()
@@ -107,7 +118,12 @@ func (l *Line) send(f frame) {
 // write sends each frame in one call, so that nothing else in this process lands inside it.
 func (l *Line) write() {
 	defer close(l.written)
-	for b := range l.outgoing {
+	for {
+		var b []byte
+		select {
+		case b = <-l.outgoing:
+		case <-l.closed:
+		}
 		if b == nil {
 			return
 		}
@@ -119,17 +135,18 @@ func (l *Line) write() {
 }
 
 func (l *Line) read() {
-	r := frameReader{Reader: bufio.NewReader(l.port)}
+	r := frameReader{Reader: bufio.NewReader(l.port), typed: l.keyPressed}
 	for {
 		f, err := r.next()
 		if err != nil {
 			if errors.Is(err, io.EOF) {
-				err = errors.New("it was unplugged or closed")
+				err = ErrUnplugged
 			}
 			l.fail(fmt.Errorf("the serial port failed: %w", err))
 			return
 		}
 		if f.from != l.side {
+			l.noteFrame(f)
 			l.dispatch(f)
 		}
 	}
