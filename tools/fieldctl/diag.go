@@ -18,10 +18,15 @@ import (
 func init() { register("diag", "Find what is wrong with a node, and what to do about it.", &diagCmd{}) }
 
 type diagCmd struct {
-	Probe bool `help:"First ask each JDSS peer whether it hears us. This transmits, unless radio silence is on."`
+	Probe  bool   `help:"First ask each JDSS peer whether it hears us. This transmits, unless radio silence is on."`
+	Bundle bool   `help:"Also save an archive for whoever helps: versions, masked config, logs, counters and USB descriptors."`
+	File   string `arg:"" optional:"" help:"The archive. Default: fieldgate-diag-DATE-TIME.zip."`
 }
 
 func (c *diagCmd) Run(a *app) error {
+	if c.File != "" && !c.Bundle {
+		return usageError{fmt.Errorf("unexpected argument %q: a file name needs --bundle", c.File)}
+	}
 	if c.Probe {
 		if err := probePeers(a); err != nil {
 			fmt.Fprintln(a.log, display.Text("no probe: "+err.Error()))
@@ -35,6 +40,9 @@ func (c *diagCmd) Run(a *app) error {
 		err = printJSON(a, report)
 	} else {
 		err = printChecks(a, report.Checks)
+	}
+	if err == nil && c.Bundle {
+		err = saveBundle(a, c.File, report)
 	}
 	if err == nil && slices.ContainsFunc(report.Checks, func(c diag.Check) bool { return c.Verdict == diag.Fail }) {
 		return errReported
