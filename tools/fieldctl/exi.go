@@ -5,13 +5,10 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"path/filepath"
-	"slices"
 
 	"golang.org/x/term"
 
 	"github.com/fieldgate/fieldgate/stack/exi"
-	"github.com/fieldgate/fieldgate/stack/xsd"
 )
 
 func init() { register("exi", "Convert between XML and EXI.", &exiCmd{}) }
@@ -20,6 +17,7 @@ type exiCmd struct {
 	Encode      exiEncodeCmd      `cmd:"" help:"Turn XML into EXI."`
 	Decode      exiDecodeCmd      `cmd:"" help:"Turn EXI into XML, or into a list of events."`
 	Fingerprint exiFingerprintCmd `cmd:"" help:"Print the fingerprint of a schema's grammar, as status shows it."`
+	Schema      exiSchemaCmd      `cmd:"" help:"Save the gateway's built-in schema, for other EXI tools."`
 }
 
 var (
@@ -88,22 +86,6 @@ func exiLimit(n *uint32) exi.Limit {
 	return exi.AtMost(*n)
 }
 
-func loadGrammar(paths []string) (*exi.Grammar, error) {
-	paths = slices.Clone(paths)
-	for i := range paths {
-		absolute, err := filepath.Abs(paths[i]) // one file has one name, however it is reached
-		if err != nil {
-			return nil, err
-		}
-		paths[i] = filepath.ToSlash(absolute)
-	}
-	schema, err := xsd.LoadFunc(os.ReadFile, paths...)
-	if err != nil {
-		return nil, err
-	}
-	return exi.Compile(schema)
-}
-
 // maxEXIInput is the most that the codec takes.
 const maxEXIInput = 1 << 30
 
@@ -152,20 +134,4 @@ func (f *exiFlags) write(a *app, input, output []byte, g *exi.Grammar) error {
 		result.Fingerprint = g.Fingerprint()
 	}
 	return printJSON(a, result)
-}
-
-type exiFingerprintCmd struct {
-	Schema []string `arg:"" help:"The XSD files." name:"xsd"`
-}
-
-func (c *exiFingerprintCmd) Run(a *app) error {
-	g, err := loadGrammar(c.Schema)
-	if err != nil {
-		return err
-	}
-	if a.JSON {
-		return printJSON(a, map[string]string{"fingerprint": g.Fingerprint()})
-	}
-	_, err = fmt.Fprintln(a.out, g.Fingerprint())
-	return err
 }

@@ -93,3 +93,14 @@ func TestErrorsSayWhereAndWhatToDo(t *testing.T) {
 		}
 	}
 }
+
+func TestTheSavedSchemaIsTheBuiltInOne(t *testing.T) {
+	dir := filepath.Join(rig.Dir(t), "xsd")
+	run(t, "", "schema", dir)
+	if saved, builtin := run(t, "", "fingerprint", filepath.Join(dir, "envelope.xsd")), run(t, "", "fingerprint"); saved != builtin {
+		t.Errorf("saved %s, built in %s", saved, builtin)
+	}
+	if r := rig.Fieldctl(t, "", "exi", "schema", dir); r.Status != 1 || !strings.Contains(r.Stderr, "exists") {
+		t.Errorf("saving over the files: %+v", r)
+	}
+}
