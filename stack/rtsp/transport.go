@@ -11,6 +11,7 @@ type Transport struct {
 	TCP         bool // data has a TCP connection of its own; otherwise it goes by UDP
 	Multicast   bool
 	Destination netip.Addr // zero for the client's own address
+	Host        string     // in place of Destination, when that is given as a name
 	TTL         uint8      // 0 when not given
 	Port        uint16     // the client's; of a range, the first
 }
@@ -62,8 +63,12 @@ func (t *Transport) set(key, value string) (err error) {
 		t.Multicast = key == "multicast"
 	case "destination":
 		var ok bool
-		if t.Destination, ok = parseIPv4(value); !ok && value != "" {
-			return Errorf(StatusUnsupportedTransport, "destination %.40q is not an IPv4 address", value)
+		t.Host = ""
+		if t.Destination, ok = parseIPv4(value); ok || value == "" {
+			break
+		}
+		if t.Host = value; !isHost(value) || strings.Trim(value, "0123456789.") == "" {
+			return Errorf(StatusUnsupportedTransport, "destination %.40q is not a host name or IPv4 address", value)
 		}
 	case "ttl":
 		ttl, err := strconv.ParseUint(value, 10, 8)
@@ -92,6 +97,8 @@ func (t Transport) String() string {
 	s := "TMNS/TMNSP/" + lower + ";" + cast
 	if t.Destination.IsValid() {
 		s += ";destination=" + t.Destination.String()
+	} else if t.Host != "" {
+		s += ";destination=" + t.Host
 	}
 	if t.TTL != 0 {
 		s += ";ttl=" + strconv.Itoa(int(t.TTL))

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"fmt"
 	"io"
+	"net"
 	"net/netip"
 	"runtime"
 	"strings"
@@ -40,7 +41,28 @@ func TestSection26_4_2_1_SourceConnectsAtSetupAndSendsAtPlay(t *testing.T) {
 	expect(t, c.rest(), "1#0@10")
 }
 
-func TestSection26_4_2_2_TeardownSendsEndOfDataAndCloses(t *testing.T) {
+func TestSection26_4_3_1_DataGoesByTCPToTheSinksAddressAndPort(t *testing.T) {
+	n := start(t, "")
+	n.feed(series(1, 10)...)
+	l, transport := listenTCP(t, "127.0.0.2")
+	c := n.dialWith(&net.Dialer{LocalAddr: &net.TCPAddr{IP: net.IPv4(127, 0, 0, 2)}}, "")
+	c.ask(200, "SETUP", transport)
+	c.accept(l).ask(200, "PLAY")
+	expect(t, c.rest(), "1#0@10")
+}
+
+func TestSection26_4_1_1_DestinationMayBeAHostName(t *testing.T) {
+	n := start(t, "")
+	l, transport := listenTCP(t, "127.0.0.1")
+	c := n.dial("")
+	if got := c.ask(200, "SETUP", transport+";destination=localhost").Get("Transport"); !strings.Contains(got, "destination=127.0.0.1;") {
+		t.Errorf("chose %s", got)
+	}
+	c.accept(l)
+	n.dialWith(&net.Dialer{LocalAddr: &net.TCPAddr{IP: net.IPv4(127, 0, 0, 2)}}, "").ask(403, "SETUP", transport+";destination=localhost")
+}
+
+func TestSection26_4_2_TeardownSendsEndOfDataAndCloses(t *testing.T) {
 	c := start(t, "").setup("")
 	c.ask(200, "TEARDOWN")
 	if got, err := io.ReadAll(c.data); err != nil || !bytes.Equal(got, endOfData) {

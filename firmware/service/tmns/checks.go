@@ -29,6 +29,9 @@ func (s *Service) checks(since time.Time) []diag.Check {
 		s.checkTraffic(since), s.checkGaps(since), s.checkUnknown(since),
 		s.checkProblem(since, "malformed", "malformed", "no malformed datagram lately", "datagrams were not TmNS messages",
 			"Look in the log for the sender; another protocol may be using the same port."),
+		s.checkProblem(since, "sources", "second_source", "no other source of this node's MDIDs heard lately",
+			"messages came from another source with an MDID and address that this node sends to",
+			"Look in the log for the sender, and give one of the two another MDID or address."),
 		s.checkProblem(since, "sending", "send_failed", "no datagram failed to leave lately", "datagrams could not be sent",
 			"Set tmns.interface to the telemetry link, and check that it is up and has a route to the MDL's addresses."),
 	}

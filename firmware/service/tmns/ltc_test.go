@@ -13,6 +13,7 @@ import (
 
 	"github.com/fieldgate/fieldgate/drivers/clock"
 	"github.com/fieldgate/fieldgate/drivers/udp"
+	"github.com/fieldgate/fieldgate/firmware/diag"
 	"github.com/fieldgate/fieldgate/stack/mdl"
 	"github.com/fieldgate/fieldgate/stack/tmns"
 )
@@ -141,6 +142,17 @@ func TestSection26_5_2_SourceRefusesTimeThatGoesBack(t *testing.T) {
 	}
 	must(t, n.Push(2, second(50), 0, pkg(10, 0, ""))) // a clock was set, so the sequence starts again
 	expect(t, receive(t, sink, 2), "2#0@100(10+0:) 2#0@50(10+0:)")
+}
+
+func TestSection26_5_ASecondSourceOfOneMDIDAndAddressIsReported(t *testing.T) {
+	n := start(t, "")
+	must(t, n.Inject(&tmns.Message{MDID: 1}))
+	elsewhere, _ := (&tmns.Message{MDID: 1, Time: 1}).Append(nil)
+	must(t, n.out.Write(elsewhere, n.Message(2).Destination()))
+	eventually(t, "it is heard", func() bool { return n.status().Received == 1 })
+	n.await("sources", diag.Pass, "")
+	n.feed(message(1, 10))
+	n.await("sources", diag.Warn, "another MDID or address")
 }
 
 func TestTimeIsPTPAndLockedOnlyWhenTheClockIs(t *testing.T) {

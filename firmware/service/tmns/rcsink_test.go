@@ -39,7 +39,7 @@ func drain(t *testing.T, s *rcsink.Session) (messages []tmns.Message) {
 	}
 }
 
-func TestSection26_2_1_SinkReceivesByTCPUnicastAndMulticast(t *testing.T) {
+func TestSection26_2_1_2_SinkReceivesByTCPUnicastAndMulticast(t *testing.T) {
 	n := start(t, `destinations = ["239.26.9.2"]`)
 	n.feed(series(1, 10, 11)...)
 	for list, cfg := range map[string]rcsink.Config{"": {}, "&1/": {UDP: true}, "239.26.9.2/": {Interface: "lo"}} {

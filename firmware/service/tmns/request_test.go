@@ -64,6 +64,10 @@ func TestSection26_4_1_5_2_1_OriginalPackagesGoUnderTheDeliveryMDID(t *testing.T
 	n := flight(t)
 	expect(t, n.fetch("&1@11>99/"), "99#0@10(11+7:77b22f)")
 	expect(t, n.fetch("&1@10-11>99/"), "99#0@10(10+5:fa111234)(11+7:77b22f)")
+}
+
+func TestSection26_4_1_5_2_MDIDsRefineAPackageRequest(t *testing.T) {
+	n := flight(t)
 	expect(t, n.fetch("&1@11&2@10>99/"), "99#0@10(11+7:77b22f) 99#1@11(10+9:fc335678)")
 	expect(t, n.fetch("@10>99/"), "99#0@10(10+5:fa111234) 99#1@11(10+9:fc335678)")
 	expect(t, n.fetch("&1@10>98&1@11>99/"), "98#0@10(10+5:fa111234) 99#0@10(11+7:77b22f)")

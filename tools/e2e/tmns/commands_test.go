@@ -48,6 +48,14 @@ func TestGetTakesTimesAsPeopleTypeThem(t *testing.T) {
 	}
 }
 
+func TestSection26_4_1_GetTakesThePortFromTheMDL(t *testing.T) {
+	r := flight(t)
+	_, port, _ := strings.Cut(r.rtsp, ":")
+	file := rig.WriteFile(t, r.dir, "roles.xml", "<MDLRoot><TmNSApp><RoleID>recorder</RoleID><TmNSRCDataSource><ListeningPort>"+port+
+		"</ListeningPort></TmNSRCDataSource></TmNSApp></MDLRoot>")
+	contains(t, r.Ctl("tmns", "get", "127.0.0.1", "--mdl", file, "--role", "recorder"), "2026-03-01T12:00:04.000000000Z  MDID 1")
+}
+
 func TestGetFollowsLiveDataUntilInterrupted(t *testing.T) {
 	r := flight(t)
 	p := rig.Background(t, "tmns", "get", r.rtsp, "--from", "now", "--json")

@@ -9,6 +9,8 @@ import (
 	"time"
 
 	"github.com/fieldgate/fieldgate/drivers/udp"
+	"github.com/fieldgate/fieldgate/firmware/service/tmns/rcsink"
+	"github.com/fieldgate/fieldgate/stack/rtsp"
 	"github.com/fieldgate/fieldgate/stack/tmns"
 	"github.com/fieldgate/fieldgate/tools/internal/rig"
 )
@@ -74,6 +76,32 @@ func (r *recorder) peakMiB() float64 {
 	_, err = fmt.Sscan(after, &kib)
 	must(r.t, err)
 	return kib / 1024
+}
+
+func TestEverySessionStalledOn200MDIDsStaysInTheMemoryBudget(t *testing.T) {
+	t.Parallel()
+	r := record(t, 200, "record_size = '16MiB'")
+	uri, err := rtsp.ParseURI(r.uri("@10>9")) // merging all MDIDs costs a session the most
+	must(t, err)
+	for range 16 {
+		session, err := rcsink.Open(t.Context(), rcsink.Config{URI: uri})
+		must(t, err)
+		defer session.Close()
+		_, err = session.Play(rtsp.Range{From: rtsp.Bound{Anchor: rtsp.Start}}, rtsp.Rate{})
+		must(t, err)
+	}
+	s := newSender(t, r.port, 200, 1000)
+	for range 120 {
+		for range 5 {
+			s.burst()
+		}
+		rig.Eventually(t, "the burst is taken", func() bool { return r.status().Received == uint64(s.next) })
+	}
+	if peak := r.peakMiB(); peak > 32 {
+		t.Errorf("%.1f MiB resident", peak)
+	} else {
+		t.Logf("%.1f MiB resident", peak)
+	}
 }
 
 func TestKillWhileRecordingLeavesAReadableStore(t *testing.T) {

@@ -89,6 +89,15 @@ func TestSection26_4_2_1_SinkListensBeforeSetupAndClosesAfterTeardown(t *testing
 	}
 }
 
+func TestSection26_4_3_2_SinkAsksForTCP(t *testing.T) {
+	s, _ := script(t, nil, false)
+	data, transport, err := listen(Config{}, s.control)
+	if err != nil || !strings.HasPrefix(transport.String(), "TMNS/TMNSP/TCP;") {
+		t.Fatalf("%v, %v", transport, err)
+	}
+	data.close(nil)
+}
+
 func TestSection26_4_2_2_EndOfDataMayRideOnTheLastMessage(t *testing.T) {
 	s, _ := script(t, wire(tmns.FlagEndOfData), false)
 	if m, err := s.Next(); err != nil || string(m.Payload) != "data" {

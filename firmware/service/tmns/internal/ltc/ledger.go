@@ -4,6 +4,7 @@ package ltc
 
 import (
 	"maps"
+	"net/netip"
 	"slices"
 	"sync"
 	"time"
@@ -26,6 +27,7 @@ type Ledger struct {
 type stream struct {
 	tracker                *tmns.Tracker // nil until something is received
 	bytes, sent, sentBytes uint64
+	sentTo                 netip.Addr
 	heard, gap             time.Time
 }
 

@@ -2,6 +2,7 @@ package ltc
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"net/netip"
 	"slices"
@@ -23,6 +24,8 @@ const (
 	batchSize  = 32
 	readBuffer = 4 << 20
 )
+
+var errSecondSource = errors.New("each source numbers its own messages, so sinks see false gaps")
 
 // A Node is what a sink and a source have in common.
 type Node struct {
@@ -140,18 +143,23 @@ func (s *Sink) take(batch []udp.Message) {
 		if m.Len() < len(d.Data) {
 			s.Problem("trailing_bytes", d.Addr, nil)
 		}
-		if s.admit(c, &m, d.Addr, now) {
+		if s.admit(c, &m, d, now) {
 			s.Log.Append(d.Data[:m.Len()])
 		}
 	}
 }
 
 // admit counts a message, and reports whether it belongs in the log.
-func (s *Sink) admit(c *catalog.Catalog, m *tmns.Message, from netip.AddrPort, now time.Time) bool {
-	l := s.Ledger
+func (s *Sink) admit(c *catalog.Catalog, m *tmns.Message, d *udp.Message, now time.Time) bool {
+	l, from := s.Ledger, d.Addr
 	st := l.streams[m.MDID]
-	if st != nil && st.sent > 0 && slices.Contains(l.ports, from.Port()) {
-		return false // our own, which the source has logged already
+	if st != nil && st.sent > 0 {
+		if slices.Contains(l.ports, from.Port()) {
+			return false // our own, which the source has logged already
+		}
+		if d.Dst == st.sentTo {
+			s.Problem("second_source", from, errSecondSource)
+		}
 	}
 	if m.Flags&tmns.FlagEndOfData != 0 && m.MDID == 0 && len(m.Payload) == 0 {
 		return false

@@ -171,6 +171,7 @@ func (s *Source) send(o *outlet, m *tmns.Message) error {
 		s.Log.Append(s.queue.add(&s.piece, o.route))
 	}
 	s.Ledger.mu.Lock()
+	o.count.sentTo = o.route.to.Addr()
 	o.count.sent += uint64(o.sequence - first)
 	o.count.sentBytes += uint64(len(s.queue.data) - queued)
 	s.Ledger.mu.Unlock()

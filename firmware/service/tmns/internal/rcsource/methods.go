@@ -64,7 +64,7 @@ func (c *conn) setup(ctx context.Context, req *rtsp.Request) (fields rtsp.Header
 	if err != nil {
 		return nil, err
 	}
-	transport, err := c.chooseTransport(uri, req.Header)
+	transport, err := c.chooseTransport(ctx, uri, req.Header)
 	if err != nil {
 		return nil, err
 	}

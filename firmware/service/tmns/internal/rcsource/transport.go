@@ -23,14 +23,16 @@ const (
 
 // chooseTransport returns the client's first choice that can be served, with
 // its address and port filled in.
-func (c *conn) chooseTransport(uri rtsp.URI, h rtsp.Header) (rtsp.Transport, error) {
+func (c *conn) chooseTransport(ctx context.Context, uri rtsp.URI, h rtsp.Header) (rtsp.Transport, error) {
 	text, ok := h.Lookup("Transport")
 	if !ok {
 		return rtsp.Transport{}, rtsp.Errorf(rtsp.StatusBadRequest, "SETUP needs a Transport header")
 	}
 	choices, first := rtsp.ParseTransports(text)
+	ctx, cancel := context.WithTimeout(ctx, dialTimeout)
+	defer cancel()
 	for _, t := range choices {
-		err := c.complete(&t, uri)
+		err := c.complete(ctx, &t, uri)
 		if err == nil {
 			return t, nil
 		}
@@ -39,7 +41,14 @@ func (c *conn) chooseTransport(uri rtsp.URI, h rtsp.Header) (rtsp.Transport, err
 	return rtsp.Transport{}, first
 }
 
-func (c *conn) complete(t *rtsp.Transport, uri rtsp.URI) error {
+func (c *conn) complete(ctx context.Context, t *rtsp.Transport, uri rtsp.URI) error {
+	if t.Host != "" && !uri.Destination.IsValid() {
+		found, err := net.DefaultResolver.LookupNetIP(ctx, "ip4", t.Host)
+		if err != nil {
+			return rtsp.Errorf(rtsp.StatusDestinationUnreachable, "this source cannot resolve %.60q: give an address", t.Host)
+		}
+		t.Destination = found[0].Unmap()
+	}
 	own := c.peer.Addr()
 	t.Destination, t.Port = cmp.Or(uri.Destination, t.Destination, own), cmp.Or(uri.DestinationPort, t.Port)
 	if t.Port == 0 && !t.TCP {
