@@ -5,6 +5,7 @@ import (
 	"net/netip"
 	"os"
 	"strings"
+	"sync"
 	"testing"
 	"time"
 
@@ -83,10 +84,12 @@ func TestEverySessionStalledOn200MDIDsStaysInTheMemoryBudget(t *testing.T) {
 	r := record(t, 200, "record_size = '16MiB'")
 	uri, err := rtsp.ParseURI(r.uri("@10>9")) // merging all MDIDs costs a session the most
 	must(t, err)
+	var closing sync.WaitGroup // each stalled session takes a second to close
+	defer closing.Wait()
 	for range 16 {
 		session, err := rcsink.Open(t.Context(), rcsink.Config{URI: uri})
 		must(t, err)
-		defer session.Close()
+		defer closing.Go(func() { session.Close() })
 		_, err = session.Play(rtsp.Range{From: rtsp.Bound{Anchor: rtsp.Start}}, rtsp.Rate{})
 		must(t, err)
 	}
