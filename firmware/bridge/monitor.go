@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"errors"
+	"fmt"
 	"math"
 	"net/netip"
 	"os"
@@ -26,18 +27,17 @@ const (
 	mdlName = "mib"
 	// monitorQueue is how many records wait, of at most 1280 bytes each.
 	monitorQueue = 512
-	defaultMDID  = 0x10000
+	defaultMDID  = 0x1000000
 )
 
 // A monitor turns the node's MIB records into TmNS packages.
 type monitor struct {
-	source    *antenna.Service
-	network   *telemetry.Service
-	options   layout.Options
-	devices   []uint16 // none means all
-	attention []mib.Attention
-	dir       string
-	tally     *tally.Tally
+	source  *antenna.Service
+	network *telemetry.Service
+	options layout.Options
+	devices []uint16 // none means all
+	dir     string
+	tally   *tally.Tally
 }
 
 // readMonitor reads [bridge.mib_to_tmns].
@@ -45,7 +45,7 @@ func (s *set) readMonitor(e entry) {
 	e.Require("destination")
 	m := &monitor{dir: s.env.StateDir, options: layout.Options{
 		Destination: e.AddrPort("destination", netip.AddrPortFrom(netip.Addr{}, tmns.DefaultPort)),
-		FirstMDID:   config.Int[uint32](e.Table, "first_mdid", defaultMDID, 0, math.MaxUint32-math.MaxUint16),
+		FirstMDID:   config.Int[uint32](e.Table, "first_mdid", defaultMDID, 0, math.MaxUint32-layout.MDIDsPerDevice<<16),
 		FirstPDID:   config.Int[uint32](e.Table, "first_pdid", 0, 0, math.MaxUint32),
 	}}
 	if to := m.options.Destination; to.Addr().IsUnspecified() || to.Port() == 0 {
@@ -57,7 +57,7 @@ func (s *set) readMonitor(e entry) {
 		}
 		return 0, errors.New("is not a device's ID")
 	})
-	m.attention = config.List(e.Table, "attention", func(s string) (mib.Attention, error) {
+	m.options.Attention = config.List(e.Table, "attention", func(s string) (mib.Attention, error) {
 		name, err := config.Choose(strings.TrimSpace(s), "screen", "archive", "observing")
 		a, _ := mib.ParseAttention(name)
 		return a, err
@@ -74,22 +74,20 @@ func (s *set) readMonitor(e entry) {
 
 // check finds what it can before the node runs. The health device is added only then.
 func (m *monitor) check(e entry, h *health) {
-	var ids []uint16
-	for _, d := range m.describe() {
-		ids = append(ids, d.ID)
-	}
-	if h != nil && m.wants(h.device.ID) {
-		ids = append(ids, h.device.ID)
-	}
+	devices := m.describe()
 	for _, id := range m.devices {
-		if !slices.Contains(ids, id) {
+		if !slices.ContainsFunc(devices, func(d antenna.Description) bool { return d.ID == id }) && (h == nil || h.device.ID != id) {
 			e.Errorf("devices", "names %d, but no [[mib.device]] has that id", id)
 		}
 	}
-	for _, id := range ids {
-		mdid := m.options.FirstMDID + uint32(id)
-		if taken := m.network.Message(mdid); taken != nil && !layout.Made(taken) {
-			e.Errorf("first_mdid", "gives device %d the MDID %d, which tmns.mdl has as %q: choose another", id, mdid, taken.Name)
+	l, err := layout.New(devices, m.options)
+	if err != nil {
+		e.refuse("cannot be laid out: %v", err)
+		return
+	}
+	for _, message := range l.Document.Messages {
+		if taken := m.network.Message(message.ID); taken != nil && !layout.Made(taken) {
+			e.Errorf("first_mdid", "leads to MDID %d, which tmns.mdl has as %q: choose another", message.ID, taken.Name)
 		}
 	}
 }
@@ -117,7 +115,7 @@ func (m *monitor) run(ctx context.Context, ready func()) error {
 			return nil
 		}
 		missed.count(m.tally, records.Dropped())
-		if m.tally.In(); !m.wants(r.Device) || len(m.attention) > 0 && !slices.Contains(m.attention, r.Attention) {
+		if m.tally.In(); !m.wants(r.Device) {
 			m.tally.Skip("not_chosen")
 			continue
 		}
@@ -132,7 +130,7 @@ func (m *monitor) run(ctx context.Context, ready func()) error {
 		case errors.Is(err, tmns.ErrTimeOrder):
 			m.tally.Drop("out_of_order", err)
 		case err == nil && n == 0:
-			m.tally.Skip("duplicate")
+			m.tally.Skip("not_chosen")
 		default:
 			m.tally.Done("tmns_refused", err)
 		}
@@ -141,11 +139,11 @@ func (m *monitor) run(ctx context.Context, ready func()) error {
 
 func (m *monitor) define() (*layout.Layout, error) {
 	l, err := layout.New(m.describe(), m.options)
-	if err == nil {
-		err = m.network.Define(mdlName, l.Document)
-	}
 	if err != nil {
-		return nil, errors.Join(err, errors.New("set another bridge.mib_to_tmns.first_pdid or first_mdid"))
+		return nil, err
+	}
+	if err := m.network.Define(mdlName, l.Document); err != nil {
+		return nil, fmt.Errorf("%w: set another bridge.mib_to_tmns.first_pdid or first_mdid", err)
 	}
 	if err := m.save(l.Document); err != nil { // "fieldctl tmns mdl" still has it
 		m.tally.Drop("mdl_not_saved", err)
