@@ -101,14 +101,14 @@ func (e entry) refuse(format string, args ...any) { e.parent.Errorf(e.key, forma
 func need[T service.Service](s *set, e entry, name string) T {
 	found, ok := s.env.Find(name).(T)
 	if !ok {
-		e.refuse("needs a [%s] table", name)
+		e.refuse("needs the table [%s]", name)
 	}
 	return found
 }
 
 func (s *set) needForce(e entry) bool {
 	if s.forceUsed = s.force != nil; !s.forceUsed {
-		e.refuse("needs a [jdss] table")
+		e.refuse("needs the table [jdss]")
 	}
 	return s.forceUsed
 }

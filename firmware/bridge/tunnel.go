@@ -94,6 +94,10 @@ type exporter struct {
 	buffer   []byte
 }
 
+func newExporter(push func([]byte) error, size int, c *crossed, t *tally.Tally) *exporter {
+	return &exporter{push: push, size: size, tally: t, crossed: c, exported: fingerprints{Size: window}, sequence: map[uint32]uint32{}}
+}
+
 // readTunnelOut reads a [[bridge.tmns_to_irig168]].
 func (s *set) readTunnelOut(e entry) {
 	mdids, size := readMDIDs(e), int(e.Size("max_payload", defaultPayload, tmns.MinFragmentSize, irig168.MaxPayload))
@@ -103,7 +107,7 @@ func (s *set) readTunnelOut(e entry) {
 		return
 	}
 	task, t := s.oneWay(e, id)
-	x := &exporter{push: mission.PushData, size: size, tally: t, crossed: s.crossed, exported: fingerprints{Size: window}, sequence: map[uint32]uint32{}}
+	x := newExporter(mission.PushData, size, s.crossed, t)
 	task.run = func(ctx context.Context, ready func()) error {
 		messages := network.Subscribe(mdids...)
 		defer messages.Close()

@@ -141,15 +141,14 @@ func (s *Service) take(fix *nmea.Fix) {
 		s.problems.Count(s.env.Log, "old_date", netip.AddrPort{}, fmt.Errorf("the receiver says that it is %s", fix.Time.Format(time.DateOnly)))
 		fix.Time = time.Time{}
 	}
-	if fix.Valid {
-		s.fixes.Add(1)
-	}
 	if s.keeper != nil {
 		if err := s.keeper.observe(fix); err != nil {
 			s.problems.Count(s.env.Log, "clock_not_set", netip.AddrPort{}, err)
 		}
 	}
-	s.latest.Set(fix)
+	if s.latest.Set(fix); fix.Valid {
+		s.fixes.Add(1)
+	}
 }
 
 func (s *Service) name() string {

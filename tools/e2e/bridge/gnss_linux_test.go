@@ -97,7 +97,7 @@ func TestSerialReceiverGivesTheNodeItsPresence(t *testing.T) {
 
 func TestGpsfakeDrivesTheNodesPresence(t *testing.T) {
 	t.Parallel()
-	dir, port, now := rig.Dir(t), rig.FreePort(t), time.Now()
+	dir, port, now := rig.Dir(t), rig.FreePort(t), time.Now().Truncate(time.Second)
 	var log strings.Builder
 	for i := range 600 {
 		log.WriteString(cycle("GP", now.Add(time.Duration(i)*time.Second), 0))

@@ -42,7 +42,9 @@ func newRangeNet(t testing.TB) *rangeNet {
 	return r
 }
 
-func (r *rangeNet) config() string { return fmt.Sprintf("[tmns]\ninterface = \"lo\"\nmdl = %q\n", r.mdl) }
+func (r *rangeNet) config() string {
+	return fmt.Sprintf("[tmns]\ninterface = \"lo\"\nmdl = %q\n", r.mdl)
+}
 
 func (r *rangeNet) send(mdid uint32, size int) tmns.Message {
 	r.t.Helper()

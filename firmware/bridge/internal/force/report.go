@@ -43,7 +43,7 @@ func (f *Force) report(ctx context.Context) error {
 // step sends what is due.
 func (f *Force) step(now time.Time) {
 	f.mu.Lock()
-	for _, m := range f.roster.members {
+	for _, m := range f.roster.sorted() {
 		if !m.expires.IsZero() && !now.Before(m.expires) {
 			f.remove(now, m)
 		}
