@@ -3,7 +3,7 @@
 #   REFRESH=1   fetch Debian's newest packages instead of using the cached ones
 
 BOARD_PACKAGES := gcc-arm-linux-gnueabihf libc6-dev-armhf-cross gcc-aarch64-linux-gnu libc6-dev-arm64-cross \
-	pkg-config bzip2 xz-utils mtools e2fsprogs debian-archive-keyring qemu-system-arm qemu-user
+	pkg-config bzip2 xz-utils zstd zip mtools e2fsprogs debian-archive-keyring qemu-system-arm qemu-user
 MKBOARD = go run ./tools/mkboard $(if $(VERSION),-version '$(VERSION)') $(if $(LIBUSB),-libusb '$(LIBUSB)') $(if $(REFRESH),-refresh)
 AS_ROOT = $(if $(filter 0,$(shell id -u)),,sudo)
 

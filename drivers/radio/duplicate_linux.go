@@ -30,7 +30,7 @@ var errDeclined = errors.New("the DHCP server offered an address that is in use"
 // the address off the link; one found later is only reported, since either host may be the intruder.
 func (s *session) hold(ctx context.Context, c claim) error {
 	attrs := s.link.Attrs()
-	if !s.checksDuplicates() {
+	if s.SkipDuplicateCheck || len(attrs.HardwareAddr) != 6 || attrs.RawFlags&(unix.IFF_NOARP|unix.IFF_LOOPBACK) != 0 {
 		s.publish(c)
 		<-ctx.Done()
 		return ctx.Err()
@@ -60,11 +60,6 @@ func (s *session) hold(ctx context.Context, c claim) error {
 			return err
 		}
 	}
-}
-
-func (s *session) checksDuplicates() bool {
-	attrs := s.link.Attrs()
-	return !s.SkipDuplicateCheck && len(attrs.HardwareAddr) == 6 && attrs.RawFlags&(unix.IFF_NOARP|unix.IFF_LOOPBACK) == 0
 }
 
 func (s *session) awaitFree(p *prober) error {

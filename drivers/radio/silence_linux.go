@@ -2,7 +2,6 @@ package radio
 
 import (
 	"fmt"
-	"net/netip"
 
 	"github.com/vishvananda/netlink"
 	"github.com/vishvananda/netlink/nl"
@@ -26,8 +25,8 @@ func (k *keeper) keepSilence() error {
 	} else if err := changeQueue(k.index, unix.RTM_DELQDISC, 0); err != nil && k.gagged != nil {
 		// On an interface just found, the error only says that there was no such queue.
 		return fmt.Errorf("end radio silence: %w", err)
-	} else if k.session != nil {
-		k.session.probeAgain()
+	} else {
+		k.release() // to do again what the silence swallowed: DHCP, the duplicate check, the joining of groups
 	}
 	k.gagged = new(k.silent)
 	return nil
@@ -40,17 +39,4 @@ func changeQueue(index, operation, flags int) error {
 	request.AddData(nl.NewRtAttr(nl.TCA_OPTIONS, nl.Uint32Attr(0))) // the limit
 	_, err := request.Execute(unix.NETLINK_ROUTE, 0)
 	return err
-}
-
-// probeAgain repeats the duplicate check that the silence swallowed. hold hears any answer, and
-// goes on listening if the probe cannot be sent.
-func (s *session) probeAgain() {
-	address := s.claim.Load().address
-	if !address.IsValid() || !s.checksDuplicates() {
-		return
-	}
-	if socket, err := openPacketSocket(s.link.Attrs().Index, unix.ETH_P_ARP, nil); err == nil {
-		_, _ = socket.Write(arpRequest(s.link.Attrs().HardwareAddr, netip.IPv4Unspecified(), address.Addr()))
-		socket.Close()
-	}
 }

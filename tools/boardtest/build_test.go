@@ -27,6 +27,16 @@ func TestStackAsARMCode(t *testing.T) {
 	t.Log("\n" + out)
 }
 
+func TestTheARM64BinaryRuns(t *testing.T) {
+	t.Parallel()
+	spec := workshop.Spec(t, "qemu-virt")
+	bin, err := cross.Builder{Root: spec.Root, Cache: spec.Cache, Version: "v0"}.Build(cross.ARM64, filepath.Join(t.TempDir(), "fieldgate"))
+	must(t, err)
+	if out, err := debian.Run("", nil, "qemu-aarch64", bin.Path, "version"); out != "fieldgate v0 linux/arm64\n" {
+		t.Errorf("%q, %v", out, err)
+	}
+}
+
 func TestEveryImageBuildsToTheSameBytesTwice(t *testing.T) {
 	t.Parallel()
 	for _, board := range image.Boards(workshop.Root) {

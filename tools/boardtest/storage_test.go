@@ -17,7 +17,8 @@ import (
 func TestTheDataPartitionGrowsAndSurvivesAPowerCut(t *testing.T) {
 	t.Parallel()
 	m := qemu.New(t, workshop.Probed(t))
-	m.Card.Resize(8 << 30)
+	m.Card.Flash("--size", "any")
+	must(t, m.Card.Truncate(8<<30))
 	m.Card.Configure("[node]\nname = \"flashed\"\n", card.File{Name: "schemas/a.xsd", Data: []byte("<a/>")})
 	m.PowerOn().Until("a grown partition", func(s qemu.Status) bool { return s.Node.Name == "flashed" && s.Board.Storage.SizeBytes > 7<<30 })
 	m.Diagnosed("board.storage", diag.Pass, "no errors")

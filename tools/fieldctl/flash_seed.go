@@ -50,9 +50,9 @@ func (c *flashCmd) startingConfig() (*config.File, error) {
 	if c.Config != "" {
 		return config.Load(c.Config)
 	}
-	role, err := config.Choose(cmp.Or(c.Role, boards.DefaultRole), boards.Roles()...)
+	role, err := chooseRole(cmp.Or(c.Role, boards.DefaultRole))
 	if err != nil {
-		return nil, usageError{fmt.Errorf("--role %q %w", c.Role, err)}
+		return nil, err
 	}
 	preset, err := boards.Role(role)
 	if err != nil {

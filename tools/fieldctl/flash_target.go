@@ -1,7 +1,6 @@
 package main
 
 import (
-	"bufio"
 	"errors"
 	"fmt"
 	"math"
@@ -96,17 +95,9 @@ func (c *flashCmd) askToErase(a *app, what string) error {
 		return nil
 	}
 	fmt.Fprint(a.log, display.Text(fmt.Sprintf("Erase everything on %s (%s)? [y/N] ", c.Target, what)))
-	answers := make(chan string, 1)
-	go func() {
-		line, _ := bufio.NewReader(a.in).ReadString('\n') // no answer is no
-		answers <- strings.ToLower(strings.TrimSpace(line))
-	}()
-	select {
-	case answer := <-answers:
-		if answer == "y" || answer == "yes" {
-			return nil
-		}
-	case <-a.ctx.Done():
+	answer, _ := unlessInterrupted(a.ctx.Done(), func() (string, error) { return readAnswer(a.in) }) // no answer is no
+	if answer = strings.ToLower(strings.TrimSpace(answer)); answer != "y" && answer != "yes" {
+		return errors.New("nothing was written: answer yes, or pass --yes")
 	}
-	return errors.New("nothing was written: answer yes, or pass --yes")
+	return nil
 }

@@ -18,7 +18,7 @@ const (
 // ones would only repeat it.
 func (r *radioService) Checks() []diag.Check {
 	s := r.current()
-	checks := []diag.Check{r.checkStable(s)}
+	checks := append([]diag.Check{r.checkStable(s)}, r.checkSilence(s)...)
 	for _, step := range r.steps(s) {
 		if s.State == step.stuck {
 			if s.DuplicateMAC != "" {
@@ -38,7 +38,7 @@ type step struct {
 }
 
 func (r *radioService) steps(s Status) []step {
-	steps := []step{{"radio.present", radio.Absent, "the interface " + s.Interface + " exists",
+	steps := []step{{"radio.interface", radio.Absent, "the interface " + s.Interface + " exists",
 		"Attach the device, or correct radio.interface. Leave that key out to find a USB radio."}}
 	if r.options.Interface == "" {
 		steps = []step{
@@ -72,6 +72,25 @@ func (r *radioService) checkStable(s Status) diag.Check {
 		c.Advice = "Check the cable, the connector and the power: a radio can drop off USB when it transmits on a weak supply."
 	}
 	return c
+}
+
+// checkSilence says, during radio silence, whether it covers more than JDSS.
+func (r *radioService) checkSilence(s Status) []diag.Check {
+	r.mu.Lock()
+	silence := r.silence
+	r.mu.Unlock()
+	if silence == nil || s.Interface == "" || s.Address.Addr().IsLoopback() {
+		return nil
+	}
+	switch on, _ := silence.Get(); {
+	case s.Silent:
+		return []diag.Check{{Name: "radio.silence", Verdict: diag.Pass, Detail: "all sending on " + s.Interface + " is blocked"}}
+	case on:
+		return []diag.Check{{Name: "radio.silence", Verdict: diag.Warn,
+			Detail: "JDSS is silent, but the kernel and other programs can still send on " + s.Interface,
+			Advice: "Set radio.address, so that the gateway manages the interface and can block all of it."}}
+	}
+	return nil
 }
 
 func checkDuplicate(link string, s Status, advice string) diag.Check {

@@ -85,7 +85,8 @@ func (k *keeper) Status() json.RawMessage { return control.JSON(k.current()) }
 
 type radioService struct {
 	keeper
-	derive bool // the address comes from the JDSS source
+	derive  bool         // the address comes from the JDSS source
+	silence radio.Switch // under mu; nil without JDSS
 }
 
 // A gateway is what the radio follows of the JDSS service.
@@ -109,6 +110,9 @@ func (r *radioService) Run(ctx context.Context) error {
 	} else if r.derive {
 		o.DHCP = true
 	}
+	r.mu.Lock()
+	r.silence = o.Silence
+	r.mu.Unlock()
 	return r.run(ctx, o, func(s Status) {
 		r.env.Radio.Set(service.Link{Up: s.State == radio.Up, Name: s.Interface, Index: s.Index, MTU: s.MTU, Addr: s.Address.Addr()})
 	})

@@ -111,3 +111,18 @@ func TestReEnumerationIsReportedWhileItLasts(t *testing.T) {
 		}
 	})
 }
+
+func TestSilenceOnAnInterfaceThatIsOnlyWatchedIsAWarning(t *testing.T) {
+	r, _, _ := load(t, "radio.interface = 'eth1'")
+	silence := new(service.Value[bool])
+	r.silence = silence
+	var got []string
+	for _, c := range [][2]bool{{false, false}, {true, false}, {true, true}} {
+		silence.Set(c[0])
+		r.record(Status{State: radio.Up, Interface: "eth1", Silent: c[1]})
+		got = append(got, failures(r.Checks()))
+	}
+	if want := `["" "radio.silence" ""]`; fmt.Sprintf("%q", got) != want {
+		t.Errorf("got %q", got)
+	}
+}

@@ -39,9 +39,6 @@ type Switch struct {
 }
 
 func (u *updater) Calls(m *control.Mux) {
-	if u.node == nil {
-		u.node = m
-	}
 	control.Handle(m, "update.offer", u.offer)
 	control.Handle(m, "update.install", u.install)
 	control.Handle(m, "update.rollback", u.rollback)

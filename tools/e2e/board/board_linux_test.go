@@ -4,8 +4,10 @@ package board
 import (
 	"encoding/json"
 	"io"
+	"maps"
 	"net"
 	"os"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -14,6 +16,7 @@ import (
 	"github.com/fieldgate/fieldgate/firmware/control"
 	"github.com/fieldgate/fieldgate/firmware/diag"
 	"github.com/fieldgate/fieldgate/firmware/node"
+	"github.com/fieldgate/fieldgate/firmware/service"
 	"github.com/fieldgate/fieldgate/tools/internal/qemu"
 	"github.com/fieldgate/fieldgate/tools/internal/rig"
 )
@@ -45,14 +48,41 @@ func TestABadSerialTargetSaysWhy(t *testing.T) {
 
 func TestAMissingInterfaceIsADiagnosisAndNoFailure(t *testing.T) {
 	n := rig.Start(t, "alpha", "[radio]\ninterface = \"nosuchradio0\"\n")
-	rig.Eventually(t, "radio.present fails", func() bool {
+	rig.Eventually(t, "radio.interface fails", func() bool {
 		verdicts := map[string]diag.Check{}
 		for _, c := range rig.Call[node.Report](n, "diag", control.None{}).Checks {
 			verdicts[c.Name] = c
 		}
-		present := verdicts["radio.present"]
+		present := verdicts["radio.interface"]
 		return present.Verdict == diag.Fail && strings.Contains(present.Detail, "nosuchradio0") && verdicts["radio.service"].Verdict == diag.Pass
 	})
+}
+
+// An update is kept only if every service runs, so none may wait for the radio before it says so.
+func TestServicesRunWithNoRadio(t *testing.T) {
+	n := rig.Start(t, "alpha", `[radio]
+interface = "nosuchradio0"
+[jdss]
+[mib]
+interface = "radio"
+antenna = 1
+[[mib.device]]
+id = 1
+[[mib.device.point]]
+id = 1
+name = "uptime"
+file = "/proc/uptime"
+[update]
+`)
+	var health map[string]service.Health
+	defer func() { t.Log(health) }()
+	rig.Eventually(t, "every service runs", func() bool {
+		health = rig.Call[struct{ Services map[string]service.Health }](n, "status", control.None{}).Services
+		return !slices.ContainsFunc(slices.Collect(maps.Values(health)), func(h service.Health) bool { return h.State != service.Running })
+	})
+	if r := rig.Fieldctl(t, "", n.To("update", "--rollback")...); r.Status != 1 || !strings.Contains(r.Stderr, "replace its binary") {
+		t.Errorf("%+v", r)
+	}
 }
 
 func TestTheGatewayBeatsForSystemd(t *testing.T) {

@@ -2,17 +2,14 @@
 package flash
 
 import (
-	"archive/zip"
 	"bytes"
+	"errors"
 	"fmt"
-	"io"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"strings"
 	"testing"
-
-	"github.com/klauspost/compress/gzip"
-	"github.com/klauspost/compress/zstd"
 
 	"github.com/fieldgate/fieldgate/firmware/boot"
 	"github.com/fieldgate/fieldgate/firmware/card"
@@ -117,28 +114,23 @@ func TestBoardsFromOneFlashedFileGetDifferentIdentities(t *testing.T) {
 }
 
 func TestCompressedImages(t *testing.T) {
-	image, err := os.ReadFile(newImage(t))
+	path := newImage(t)
+	image, err := os.ReadFile(path)
 	must(t, err)
-	for name, compress := range map[string]func(io.Writer) (io.Writer, io.Closer){
-		"gzip": func(w io.Writer) (io.Writer, io.Closer) { z, _ := gzip.NewWriterLevel(w, 1); return z, z },
-		"zstd": func(w io.Writer) (io.Writer, io.Closer) { z, _ := zstd.NewWriter(w); return z, z },
-		"zip": func(w io.Writer) (io.Writer, io.Closer) {
-			z := zip.NewWriter(w)
-			f, _ := z.Create("a.img")
-			return f, z
-		},
-	} {
-		var packed bytes.Buffer
-		w, closer := compress(&packed)
-		_, err := w.Write(image)
-		must(t, err)
-		must(t, closer.Close())
-		if got, _, err := burn.Load(rig.WriteFile(t, t.TempDir(), "image", packed.String())); err != nil || !bytes.Equal(got, image) {
-			t.Errorf("%s: %v", name, err)
-		}
-		if _, _, err := burn.Load(rig.WriteFile(t, t.TempDir(), "image", packed.String()[:packed.Len()-3])); err == nil {
-			t.Errorf("%s: a file without its last bytes passed", name)
-		}
+	for _, command := range [][]string{{"gzip", "-1c"}, {"xz", "-0c"}, {"zstd", "-c"}, {"bzip2", "-1c"}, {"zip", "-1j", "-"}} {
+		t.Run(command[0], func(t *testing.T) {
+			packed, err := exec.Command(command[0], append(command[1:], path)...).Output()
+			if errors.Is(err, exec.ErrNotFound) {
+				t.Skip(err)
+			}
+			must(t, err)
+			if got, _, err := burn.Load(rig.WriteFile(t, t.TempDir(), "image", string(packed))); err != nil || !bytes.Equal(got, image) {
+				t.Errorf("it is not the image: %v", err)
+			}
+			if _, _, err := burn.Load(rig.WriteFile(t, t.TempDir(), "image", string(packed[:len(packed)-3]))); err == nil {
+				t.Error("a file without its last bytes passed")
+			}
+		})
 	}
 }
 

@@ -23,6 +23,7 @@ var toolPackages = map[string]string{
 	"mformat":                 "mtools",
 	"mke2fs":                  "e2fsprogs",
 	"pkg-config":              "pkg-config",
+	"qemu-aarch64":            "qemu-user",
 	"qemu-arm":                "qemu-user",
 	"qemu-system-arm":         "qemu-system-arm",
 	"tar":                     "tar",

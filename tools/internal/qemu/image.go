@@ -99,13 +99,6 @@ func (c *Card) Flash(flags ...string) {
 	}
 }
 
-// Resize makes the card larger, and gives the data partition the room. QEMU's SD cards have a power of two.
-func (c *Card) Resize(size int64) {
-	c.t.Helper()
-	check(c.t, c.Truncate(size))
-	check(c.t, card.Fit(c, size))
-}
-
 // Configure puts a config, and any files that it refers to, in the seed.
 func (c *Card) Configure(config string, files ...card.File) {
 	c.t.Helper()
