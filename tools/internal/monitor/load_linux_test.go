@@ -25,8 +25,8 @@ func BenchmarkListener(b *testing.B) {
 	for _, antennas := range []int{28, 280} {
 		b.Run(fmt.Sprintf("antennas=%d", antennas), func(b *testing.B) {
 			var table Table
-			cost := underLoad(b, antennas, func(ctx context.Context, l *Listener) { l.Run(ctx, &table) })
-			baseline := underLoad(b, antennas, discard)
+			cost := underLoad(b, "the listener", antennas, func(ctx context.Context, l *Listener) { l.Run(ctx, &table) })
+			baseline := underLoad(b, "the bare read", antennas, discard)
 			if rows := len(table.Rows()); rows != antennas*50*50 || table.puts != uint64(b.N*antennas*50) {
 				b.Fatalf("the table took %d records and has %d points", table.puts, rows)
 			}
@@ -46,7 +46,7 @@ type load struct {
 	lost      uint64
 }
 
-func underLoad(b *testing.B, antennas int, run func(context.Context, *Listener)) (cost load) {
+func underLoad(b *testing.B, who string, antennas int, run func(context.Context, *Listener)) (cost load) {
 	l, addr := listening(b, Options{})
 	tick := arrayTick(l, addr, antennas)
 	ctx, cancel := context.WithCancel(b.Context())
@@ -70,7 +70,8 @@ func underLoad(b *testing.B, antennas int, run func(context.Context, *Listener))
 		time.Sleep(time.Millisecond)
 	}
 	if cost.lost = sent - l.Counts().Records; cost.lost > 0 {
-		b.Fatalf("lost %d of %d records; without root, net.core.rmem_max must allow %d", cost.lost, sent, readBuffer)
+		b.Fatalf("%s lost %d of %d records, sent in %v; it needs a free core, and root or net.core.rmem_max = %d",
+			who, cost.lost, sent, cost.wall.Round(time.Millisecond), readBuffer)
 	}
 	cancel()
 	running.Wait()
