@@ -54,6 +54,6 @@ func mibTotals(a *app, l *monitor.Listener, limit *mibLimit) {
 	c := l.Counts()
 	fmt.Fprintf(a.log, "took %d of %d records; %d bad, %d lost\n", limit.taken, c.Records, c.Bad, c.Lost)
 	if c.Lost > 0 {
-		fmt.Fprintln(a.log, "this machine dropped those lost: allow a larger socket buffer with `sysctl net.core.rmem_max=33554432`")
+		fmt.Fprintln(a.log, "this machine dropped those lost: allow a larger socket buffer with `sysctl net.core.rmem_max=134217728`")
 	}
 }

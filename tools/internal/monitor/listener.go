@@ -15,7 +15,7 @@ import (
 )
 
 const (
-	readBuffer = 32 << 20 // about 14,000 full records
+	readBuffer = 128 << 20 // nearly a second of 14,000 devices at 10 Hz; used only while the listener lags
 	flushEvery = 50 * time.Millisecond
 	maxHeld    = 1 << 15 // records waiting for their descriptions
 )

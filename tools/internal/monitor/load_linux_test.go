@@ -17,7 +17,7 @@ import (
 
 // BenchmarkListener has one listener take 50-point records from 50 devices on each
 // antenna, ten times a second, over loopback. An operation is one tick, whose
-// records are sent in one burst. It fails if any is lost.
+// records are sent in one burst. It fails if any is lost, or if the sender cannot keep the rate.
 //
 // The cost is the CPU time of every thread but the sender's, kernel included. The baseline
 // is the same traffic read from the same kind of socket and thrown away.
@@ -37,6 +37,10 @@ func BenchmarkListener(b *testing.B) {
 			b.ReportMetric(100*float64(cost.cpu)/float64(cost.wall), "%core")
 			b.ReportMetric(float64(cost.cpu)/float64(baseline.cpu), "x-bare-read")
 			b.ReportMetric(float64(cost.lost), "lost")
+			if due := time.Duration(b.N) * 100 * time.Millisecond; b.N > 1 && cost.wall > due+due/20 {
+				b.Errorf("none lost, at %.0f cpu-ns/record, but the sender took %v for the records of %v: the machine is too busy to tell",
+					float64(cost.cpu)/records, cost.wall.Round(time.Millisecond), due)
+			}
 		})
 	}
 }
