@@ -35,7 +35,7 @@ func (s *set) readTracksOut(e entry) {
 		for ready(); ; {
 			select {
 			case u := <-reader.Updates:
-				if u.Unit != nil && !u.Unit.Gone {
+				if reader.Took(u); u.Unit != nil && !u.Unit.Gone {
 					server.push(u)
 				}
 			case <-ctx.Done():

@@ -70,6 +70,8 @@ func (f *Force) receive(r jdss.Received, own bool) {
 		}
 	case jdssdm.Identification:
 		f.list(now, lister{r.Sender, m.Originator}, m.Entities)
+	case jdssdm.GenInfo, jdssdm.Receipt:
+		f.publish(Update{At: now, Message: m, size: int64(len(r.XML))})
 	default:
 		f.publish(Update{At: now, Message: m})
 	}

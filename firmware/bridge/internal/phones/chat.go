@@ -17,8 +17,6 @@ const (
 	chatLife    = 24 * time.Hour
 	// senderLife is how long a phone that has only written, and never reported, stays identified.
 	senderLife = 10 * time.Minute
-	// maxMessageID is the longest ID of a phone's that is kept for a receipt.
-	maxMessageID = 128
 )
 
 // A delivery is one JDSSDM message for one phone.
@@ -65,7 +63,7 @@ func (b *Bridge) post(e *cot.Event) {
 		b.ToJDSS.Skip("looped")
 	case room != cot.AllChat && len(m.Recipients) == 0:
 		b.ToJDSS.Skip("not_addressed")
-	case !b.chats.Add(m.ID, clip(cmp.Or(e.Chat.MessageID, e.UID))):
+	case !b.chats.Add(m.ID, cmp.Or(e.Chat.MessageID, e.UID)):
 		b.ToJDSS.Skip("duplicate")
 	default:
 		if u, _ := b.force.Unit(m.Originator); u.Local == "" {
@@ -76,20 +74,14 @@ func (b *Bridge) post(e *cot.Event) {
 	}
 }
 
-func clip(id string) string {
-	if len(id) > maxMessageID {
-		return ""
-	}
-	return id
-}
-
 // deliver shows a GenInfo to the phones that it is for. One for the gateway, or a unit of it, is for all.
 func (b *Bridge) deliver(m *ownforce.Message) {
-	everyone, phones := len(m.Recipients) == 0, []force.Unit(nil)
+	everyone, phones := len(m.Recipients) == 0, []neighbour(nil)
 	for _, oid := range m.Recipients {
-		if u, _ := b.force.Unit(oid); b.isHere(oid) && u.Local != "" {
-			phones = append(phones, u)
-		} else if oid == b.force.NodeOID() || u.Own && !b.isHere(oid) {
+		phone, here := b.neighbour(oid)
+		if phone.uid != "" && !slices.Contains(phones, phone) {
+			phones = append(phones, phone)
+		} else if u, _ := b.force.Unit(oid); !here && u.Own || oid == b.force.NodeOID() {
 			everyone = true
 		}
 	}
@@ -110,9 +102,9 @@ func (b *Bridge) deliver(m *ownforce.Message) {
 	default:
 		for _, phone := range phones {
 			if m.AskReceipt {
-				b.awaited.Add(delivery{id, phone.OID}, &receipt{to: m.Originator, replyTo: m.ID})
+				b.awaited.Add(delivery{id, phone.oid}, &receipt{to: m.Originator, replyTo: m.ID})
 			}
-			b.ToTAK.Done(sendFailed, b.mesh.Send(b.chat(m, cot.TypeChat, id, phone.Local, phone.Name)))
+			b.ToTAK.Done(sendFailed, b.mesh.Send(b.chat(m, cot.TypeChat, id, phone.uid, phone.callsign)))
 		}
 	}
 }
@@ -142,8 +134,8 @@ func (b *Bridge) confirm(m *ownforce.Message) {
 	}
 	roomID, room := cot.AllChat, cot.AllChat
 	for _, oid := range m.Recipients {
-		if phone, _ := b.force.Unit(oid); phone.Local != "" {
-			roomID, room = phone.Local, phone.Name
+		if phone, _ := b.neighbour(oid); phone.uid != "" {
+			roomID, room = phone.uid, phone.callsign
 		}
 	}
 	b.ToTAK.Done(sendFailed, b.mesh.Send(b.chat(m, cot.TypeDelivered, id, roomID, room)))

@@ -19,7 +19,9 @@ import (
 const (
 	// An event more than unsetClock behind our clock shows that one of the two clocks was never set.
 	unsetClock = 24 * time.Hour
-	kmh        = 3.6 // to a metre a second
+	// maxID is the most bytes in a uid or a message ID. A chat's uid joins three of the usual 36.
+	maxID = 512
+	kmh   = 3.6 // to a metre a second
 )
 
 // hear takes one event from the mesh.
@@ -30,13 +32,18 @@ func (b *Bridge) hear(e *cot.Event, from netip.AddrPort) {
 	} else if !looped && e.Team != "" {
 		b.ahead.Store(int64(e.Time.Sub(now)))
 	}
-	t := b.ToJDSS
+	t, tooLong := b.ToJDSS, max(len(e.UID), len(e.Chat.MessageID), len(senderOf(e))) > maxID
 	if t == nil {
+		if !looped && !tooLong {
+			b.overhear(e, now)
+		}
 		return
 	}
 	switch t.In(); {
 	case looped:
 		t.Skip("looped")
+	case tooLong:
+		t.Drop("id_too_long", fmt.Errorf("%v sent an identifier of more than %d bytes", from, maxID))
 	case marking(e.Access) > b.Level:
 		t.Drop("classification", fmt.Errorf("%v sent an event marked %.40q", from, e.Access))
 	case e.Type == cot.TypeDelete:
@@ -54,6 +61,27 @@ func (b *Bridge) hear(e *cot.Event, from netip.AddrPort) {
 		t.Skip("not_own_force")
 	default:
 		b.report(e, now, from)
+	}
+}
+
+// overhear notes who is on a mesh that another gateway may be reporting.
+func (b *Bridge) overhear(e *cot.Event, now time.Time) {
+	n := neighbour{uid: e.UID, callsign: ownforce.Shorten(e.Callsign), until: now.Add(life(e, now))}
+	if e.Type == cot.TypeChat {
+		n = neighbour{uid: senderOf(e), callsign: ownforce.Shorten(e.Chat.Sender), until: now.Add(senderLife)}
+	} else if !cot.IsAtom(e.Type) {
+		return
+	}
+	if n.oid = force.Phone.OID(n.uid); e.Team != "" && !b.isHere(n.oid) {
+		b.welcome()
+	}
+	b.others.Put(n.oid, n)
+}
+
+func (b *Bridge) welcome() {
+	select {
+	case b.joined <- struct{}{}:
+	default:
 	}
 }
 
@@ -88,10 +116,7 @@ func (b *Bridge) report(e *cot.Event, now time.Time, from netip.AddrPort) {
 		b.ToJDSS.Skip("no_position")
 	}
 	if b.force.Report(r, b.ToJDSS); r.Addressable && before.Local == "" {
-		select {
-		case b.joined <- struct{}{}:
-		default:
-		}
+		b.welcome()
 	}
 }
 

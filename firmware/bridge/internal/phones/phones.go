@@ -47,16 +47,38 @@ type Bridge struct {
 
 	chats   recent.Map[string, string] // the phone's message ID, by JDSSDM ID, of each that was on the mesh
 	awaited recent.Map[delivery, *receipt]
-	joined  chan struct{} // a phone has appeared
-	ahead   atomic.Int64  // the phones' clock less ours, as a time.Duration
+	others  recent.Map[string, neighbour] // by OID, if we do not report the mesh ourselves
+	joined  chan struct{}                 // a phone has appeared
+	ahead   atomic.Int64                  // the phones' clock less ours, as a time.Duration
 
 	shown map[string]time.Time // when each unit on the phones' maps was last sent; for Run alone
+}
+
+// A neighbour is something on our own mesh.
+type neighbour struct {
+	oid, uid, callsign string // the last two are empty from a restart until it is heard
+	until              time.Time
+}
+
+func (b *Bridge) neighbour(oid string) (neighbour, bool) {
+	if u, _ := b.force.Unit(oid); u.Own && force.OriginOf(oid) == force.Phone {
+		return neighbour{oid: oid, uid: u.Local, callsign: u.Name}, true
+	}
+	if n, _ := b.others.Get(oid); time.Now().Before(n.until) {
+		return n, true
+	}
+	return neighbour{}, false
+}
+
+func (b *Bridge) isHere(oid string) bool {
+	_, here := b.neighbour(oid)
+	return here
 }
 
 // New returns a bridge that takes the force's updates from now on.
 func New(mesh Mesh, f *force.Force, s Settings) *Bridge {
 	b := &Bridge{Settings: s, mesh: mesh, force: f, joined: make(chan struct{}, 1), shown: map[string]time.Time{}}
-	b.chats.Size, b.awaited.Size = remembered, remembered
+	b.chats.Size, b.awaited.Size, b.others.Size = remembered, remembered, 4*force.MaxOwn
 	if s.ToTAK != nil {
 		b.reader = f.Read(s.ToTAK)
 	}
@@ -76,6 +98,7 @@ func (b *Bridge) Run(ctx context.Context, ready func()) error {
 	for {
 		select {
 		case u := <-b.reader.Updates:
+			b.reader.Took(u)
 			b.update(ctx, u)
 		case <-joined:
 			b.replay()

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/fieldgate/fieldgate/firmware/bridge/internal/force"
+	"github.com/fieldgate/fieldgate/firmware/service/tak"
 	"github.com/fieldgate/fieldgate/stack/cot"
 	"github.com/fieldgate/fieldgate/stack/geoid"
 	"github.com/fieldgate/fieldgate/stack/jdssdm"
@@ -44,19 +45,13 @@ func (b *Bridge) update(ctx context.Context, u *force.Update) {
 
 // awaitPhone counts from when the update came, so the waits of a queue do not add up.
 func (b *Bridge) awaitPhone(ctx context.Context, since time.Time, oid string) {
-	if _, shown := b.shown[oid]; shown || force.OriginOf(oid) != force.Phone || b.ToJDSS == nil || b.isHere(oid) {
+	if _, shown := b.shown[oid]; shown || force.OriginOf(oid) != force.Phone || b.isHere(oid) {
 		return
 	}
 	select {
 	case <-time.After(time.Until(since.Add(hold))):
 	case <-ctx.Done():
 	}
-}
-
-// isHere reports whether oid is something on our own mesh.
-func (b *Bridge) isHere(oid string) bool {
-	u, _ := b.force.Unit(oid)
-	return u.Own && force.OriginOf(oid) == force.Phone
 }
 
 func (b *Bridge) plot(u *force.Unit) {
@@ -67,7 +62,7 @@ func (b *Bridge) plot(u *force.Unit) {
 		delete(b.shown, u.OID)
 		e := b.event(u.OID+".delete", cot.TypeDelete, time.Minute)
 		e.Link = cot.Link{UID: u.OID, Type: typeOf(u.Identity)}
-		b.ToTAK.Done(sendFailed, b.mesh.Send(e))
+		b.plotted(b.mesh.Send(e))
 	case here:
 		b.ToTAK.Skip("looped")
 	case u.Gone:
@@ -77,7 +72,16 @@ func (b *Bridge) plot(u *force.Unit) {
 	case b.remaining(u) <= 0:
 		b.ToTAK.Skip("stale")
 	default:
-		b.ToTAK.Done(sendFailed, b.show(u))
+		b.plotted(b.show(u))
+	}
+}
+
+// plotted counts no loss while there is no link, since a phone that comes gets the whole picture.
+func (b *Bridge) plotted(err error) {
+	if err == tak.ErrNoLink {
+		b.ToTAK.Skip("no_link")
+	} else {
+		b.ToTAK.Done(sendFailed, err)
 	}
 }
 

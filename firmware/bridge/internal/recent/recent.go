@@ -40,6 +40,18 @@ func (m *Map[K, V]) Add(key K, value V) bool {
 	if _, held := m.get(key); held {
 		return false
 	}
+	m.put(key, value)
+	return true
+}
+
+// Put stores a key, or renews it with another value.
+func (m *Map[K, V]) Put(key K, value V) {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	m.put(key, value)
+}
+
+func (m *Map[K, V]) put(key K, value V) {
 	if len(m.young) >= m.Size {
 		m.young, m.old = m.old, m.young
 		clear(m.young)
@@ -48,5 +60,4 @@ func (m *Map[K, V]) Add(key K, value V) bool {
 		m.young = map[K]V{}
 	}
 	m.young[key] = value
-	return true
 }
