@@ -1,5 +1,5 @@
 // Package gnss follows a satellite receiver, on a serial port or through gpsd,
-// and sets the node's clock by it.
+// and offers its time to the node's clock.
 package gnss
 
 import (
@@ -14,7 +14,6 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/fieldgate/fieldgate/drivers/clock"
 	"github.com/fieldgate/fieldgate/drivers/serial"
 	"github.com/fieldgate/fieldgate/firmware/config"
 	"github.com/fieldgate/fieldgate/firmware/service"
@@ -37,7 +36,7 @@ type Service struct {
 	baud    int
 	gpsd    netip.AddrPort
 	timeout time.Duration
-	keeper  *keeper // nil if the clock is to be left alone
+	keeper  timekeeper
 
 	problems     service.Problems
 	lines, fixes atomic.Uint64
@@ -56,9 +55,7 @@ func load(root *config.Table, env *service.Env) service.Service {
 	if t.Has("port") == t.Has("gpsd") {
 		t.Errorf("port", `or gnss.gpsd must be set, but not both: write port = "/dev/ttyS1", or gpsd = "127.0.0.1"`)
 	}
-	if t.Bool("set_clock", true) {
-		s.keeper = &keeper{env: env, trust: clock.Status, set: clock.Set}
-	}
+	s.keeper.clock = env.Find("clock").(clock) // which every node has
 	return s
 }
 
@@ -141,11 +138,7 @@ func (s *Service) take(fix *nmea.Fix) {
 		s.problems.Count(s.env.Log, "old_date", netip.AddrPort{}, fmt.Errorf("the receiver says that it is %s", fix.Time.Format(time.DateOnly)))
 		fix.Time = time.Time{}
 	}
-	if s.keeper != nil {
-		if err := s.keeper.observe(fix); err != nil {
-			s.problems.Count(s.env.Log, "clock_not_set", netip.AddrPort{}, err)
-		}
-	}
+	s.keeper.observe(fix)
 	if s.latest.Set(fix); fix.Valid {
 		s.fixes.Add(1)
 	}

@@ -66,8 +66,6 @@ func (s *Service) Checks() []diag.Check {
 		c.Detail, c.Advice = fmt.Sprintf("%s has no fix, with %d satellites", st.Source, st.Satellites), "Give the antenna a clear view of the sky."
 	case st.Time.IsZero():
 		c.Detail, c.Advice = c.Detail+", but no believable date", "Have the receiver send RMC or ZDA. If its date is 19 years old, update its firmware."
-	case st.Problems["clock_not_set"] > 0:
-		c.Detail, c.Advice = c.Detail+", but the clock could not be set", "Grant CAP_SYS_TIME, or write gnss.set_clock = false."
 	default:
 		c.Verdict = diag.Pass
 	}

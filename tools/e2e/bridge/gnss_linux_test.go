@@ -17,7 +17,7 @@ import (
 )
 
 // No test may set this machine's clock.
-const ownPosition = "set_clock = false\n[bridge.gnss_to_jdss]\nname = \"Command post\"\n"
+const ownPosition = "[clock]\nset = false\n[bridge.gnss_to_jdss]\nname = \"Command post\"\n"
 
 func sentence(format string, args ...any) string {
 	body, sum := fmt.Sprintf(format, args...), byte(0)
@@ -93,6 +93,13 @@ func TestSerialReceiverGivesTheNodeItsPresence(t *testing.T) {
 		t.Errorf("a position with no fix: %s", l.xml)
 	}
 	heard.validate(t)
+
+	// The time is offered to the clock, which this config does not let take it.
+	rig.Eventually(t, "the clock is offered the time", func() bool {
+		now = now.Add(50 * time.Millisecond)
+		fmt.Fprint(receiver, cycle("GP", now.Add(time.Hour), 6))
+		return strings.Contains(status(gateway).Clock.OfferError, "gnss gives the time")
+	})
 }
 
 func TestGpsfakeDrivesTheNodesPresence(t *testing.T) {

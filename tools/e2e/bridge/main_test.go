@@ -15,6 +15,8 @@ import (
 
 	"github.com/fieldgate/fieldgate/firmware/bridge"
 	"github.com/fieldgate/fieldgate/firmware/control"
+	"github.com/fieldgate/fieldgate/firmware/service/clock"
+	"github.com/fieldgate/fieldgate/firmware/service/gnss"
 	"github.com/fieldgate/fieldgate/firmware/service/jdss"
 	"github.com/fieldgate/fieldgate/stack/geo"
 	"github.com/fieldgate/fieldgate/stack/jdssdm"
@@ -132,7 +134,8 @@ func onAir(t testing.TB, n *rig.Node) *rig.Node {
 type nodeStatus struct {
 	JDSS   jdss.Status
 	Bridge bridge.Status
-	GNSS   struct{ State string }
+	GNSS   gnss.Status
+	Clock  clock.Status
 }
 
 func status(n *rig.Node) nodeStatus { return rig.Call[nodeStatus](n, "status", control.None{}) }
