@@ -9,16 +9,17 @@ import (
 
 	"github.com/klauspost/compress/gzip"
 
+	"github.com/fieldgate/fieldgate/stack/jdssexi"
 	"github.com/fieldgate/fieldgate/stack/jdssiem"
 	"github.com/fieldgate/fieldgate/stack/nffi"
 )
 
-// A Codec is one of the encodings of Annex C. The same input must give the same output.
-type Codec interface {
+// A codec is one of the encodings of Annex C. The same input must give the same output.
+type codec interface {
 	// Encode adds the encoded form of an XML document to dst.
 	Encode(dst, xml []byte) ([]byte, error)
-	// Decode adds the XML to dst. It fails with ErrInflated rather than add more than limit bytes.
-	Decode(dst, data []byte, limit int) ([]byte, error)
+	// Decode adds the XML to dst. It fails rather than add more than jdssiem.MaxSize bytes.
+	Decode(dst, data []byte) ([]byte, error)
 }
 
 // ErrInflated reports a payload that decodes to more than the limit.
@@ -26,14 +27,29 @@ var ErrInflated = fmt.Errorf("the payload inflates to more than %d bytes", jdssi
 
 var errNoCodec = errors.New("the encoding is not supported")
 
-func (w *Wire) codec(stack nffi.Type, e nffi.Encoding) (Codec, error) {
-	switch {
-	case e == nffi.XML:
+// codecs holds the EXI codec of each stack.
+type codecs map[nffi.Type]*jdssexi.Codec
+
+// codecs gives each of the stacks a codec with opts and its own grammar.
+func (w *Wire) codecs(stacks []nffi.Type, opts jdssexi.Options) codecs {
+	c := codecs{}
+	for _, stack := range stacks {
+		if opts.Grammar = w.EXI[stack]; opts.Grammar == nil {
+			opts.Grammar = jdssexi.Builtin(stack)
+		}
+		c[stack] = jdssexi.New(opts)
+	}
+	return c
+}
+
+func (c codecs) pick(stack nffi.Type, e nffi.Encoding) (codec, error) {
+	switch e {
+	case nffi.XML:
 		return plainCodec{}, nil
-	case e == nffi.GZIP:
+	case nffi.GZIP:
 		return gzipCodec{}, nil
-	case e == nffi.EXI && w.EXI[stack] != nil:
-		return w.EXI[stack], nil
+	case nffi.EXI:
+		return c[stack], nil
 	}
 	return nil, errNoCodec
 }
@@ -43,7 +59,7 @@ type plainCodec struct{}
 func (plainCodec) Encode(dst, xml []byte) ([]byte, error) { return append(dst, xml...), nil }
 
 // Decode needs no check of the limit, which is far above an NFFI payload.
-func (plainCodec) Decode(dst, data []byte, _ int) ([]byte, error) { return append(dst, data...), nil }
+func (plainCodec) Decode(dst, data []byte) ([]byte, error) { return append(dst, data...), nil }
 
 type gzipCodec struct{}
 
@@ -65,7 +81,9 @@ func (gzipCodec) Encode(dst, xml []byte) ([]byte, error) {
 	return out.Bytes(), err
 }
 
-func (gzipCodec) Decode(dst, data []byte, limit int) ([]byte, error) {
+func (gzipCodec) Decode(dst, data []byte) ([]byte, error) { return gunzip(dst, data, jdssiem.MaxSize) }
+
+func gunzip(dst, data []byte, limit int) ([]byte, error) {
 	r, out := gzipReaders.Get().(*gzip.Reader), bytes.NewBuffer(dst)
 	defer gzipReaders.Put(r)
 	if err := r.Reset(bytes.NewReader(data)); err != nil {
@@ -87,5 +105,5 @@ func Pack(xml []byte) []byte {
 
 // Unpack reverses Pack.
 func Unpack(packed []byte) ([]byte, error) {
-	return gzipCodec{}.Decode(nil, packed, 2*jdssiem.MaxSize)
+	return gunzip(nil, packed, 2*jdssiem.MaxSize)
 }

@@ -70,6 +70,10 @@ type Config struct {
 	Wire
 	// Encoding is the one sent. All are received.
 	Encoding nffi.Encoding
+	// Effort is how hard EXI compresses.
+	Effort Effort
+	// Schemaless sends EXI without the grammar, for peers that are not schema aware (C.2).
+	Schemaless bool
 	// MTU is the most payload bytes in a datagram (PF020).
 	MTU int
 	// Rate is the bits a second that sending is paced to, or 0 for no pacing.
@@ -93,7 +97,8 @@ func DefaultConfig(p jdssiem.Profile) Config {
 	return Config{
 		Mode:          Only11,
 		Wire:          Wire{ReassemblyTimeout: ReassemblyTimeout(p.Timers)},
-		Encoding:      nffi.GZIP,
+		Encoding:      nffi.EXI,
+		Effort:        AutoEffort,
 		MTU:           nffi.DefaultMTU,
 		Rate:          p.Rate,
 		Timers:        p.Timers,

@@ -5,15 +5,17 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/fieldgate/fieldgate/stack/exi"
+	"github.com/fieldgate/fieldgate/stack/jdssexi"
 	"github.com/fieldgate/fieldgate/stack/jdssiem"
 	"github.com/fieldgate/fieldgate/stack/nffi"
 )
 
-// Wire is what it takes to read a net's datagrams. The zero value reads GZIP and plain XML.
+// Wire is what it takes to read a net's datagrams. The zero value reads every encoding.
 type Wire struct {
 	Layout nffi.Layout
-	// EXI holds the codec of each stack, since each has its own grammar (A.5).
-	EXI map[nffi.Type]Codec
+	// EXI holds the grammar of each stack (A.5). A stack without one uses the built-in grammar.
+	EXI map[nffi.Type]*exi.Grammar
 	// ReassemblyTimeout replaces nffi.DefaultTimeout.
 	ReassemblyTimeout time.Duration
 }
@@ -28,6 +30,7 @@ const (
 	BadSegment       Reason = "bad_segment"
 	UnknownEncoding  Reason = "unknown_encoding"
 	BadEncoding      Reason = "bad_encoding"
+	SchemaMismatch   Reason = "schema_mismatch"
 	InflatedTooLarge Reason = "inflated_too_large"
 	BadEnvelope      Reason = "bad_envelope"
 	BadPayload       Reason = "bad_payload"
@@ -44,12 +47,15 @@ var errOtherType = errors.New("the NFFI message type is not that of this JDSS st
 // A Decoder turns datagrams into messages, as a gateway's receiver does.
 type Decoder struct {
 	wire     Wire
+	codecs   codecs
 	segments nffi.Reassembler
 }
 
 // NewDecoder returns a Decoder with no partial messages.
-func NewDecoder(w Wire) *Decoder {
-	return &Decoder{wire: w, segments: nffi.Reassembler{Timeout: w.ReassemblyTimeout}}
+func NewDecoder(w Wire) *Decoder { return newDecoder(w, w.codecs(Dual.Stacks(), jdssexi.Options{})) }
+
+func newDecoder(w Wire, c codecs) *Decoder {
+	return &Decoder{wire: w, codecs: c, segments: nffi.Reassembler{Timeout: w.ReassemblyTimeout}}
 }
 
 // Decoded is one whole message from the net.
@@ -82,7 +88,7 @@ func (d *Decoder) Incomplete(now time.Duration) uint64 {
 }
 
 func (d *Decoder) segment(now time.Duration, h nffi.Header, segment []byte) (*Decoded, Reason, error) {
-	codec, err := d.wire.codec(h.Type, h.Encoding)
+	codec, err := d.codecs.pick(h.Type, h.Encoding)
 	if err != nil {
 		return nil, UnknownEncoding, err
 	}
@@ -90,10 +96,13 @@ func (d *Decoder) segment(now time.Duration, h nffi.Header, segment []byte) (*De
 	if payload == nil {
 		return nil, BadSegment, err
 	}
-	xml, err := codec.Decode(nil, payload, jdssiem.MaxSize)
-	if errors.Is(err, ErrInflated) {
+	xml, err := codec.Decode(nil, payload)
+	switch {
+	case errors.Is(err, ErrInflated), errors.Is(err, exi.ErrTooLarge):
 		return nil, InflatedTooLarge, err
-	} else if err != nil {
+	case errors.Is(err, jdssexi.ErrMismatch):
+		return nil, SchemaMismatch, err
+	case err != nil:
 		return nil, BadEncoding, err
 	}
 	m := &Decoded{Header: h, Segmented: len(segment) < len(payload), XML: xml}

@@ -36,6 +36,7 @@ type Gateway struct {
 	cfg      Config
 	host     Host
 	stacks   []*stack
+	codecs   codecs
 	decoder  *Decoder
 	picture  jdssdm.Picture
 	seen     seen
@@ -52,13 +53,14 @@ type Gateway struct {
 
 // A stack is one instance of the exchange mechanism. A gateway in dual mode has two.
 type stack struct {
-	g        *Gateway
-	kind     nffi.Type
-	engine   *jdssiem.Engine
-	shards   []*shard
-	sent     []sentItem
-	presence []*presence
-	senders  map[string]sender
+	g          *Gateway
+	kind       nffi.Type
+	engine     *jdssiem.Engine
+	shards     []*shard
+	sent       []sentItem
+	presence   []*presence
+	senders    map[string]sender
+	mismatches map[nffi.Address]Mismatch
 }
 
 // New starts a session, with the link down. records are what earlier sessions
@@ -70,11 +72,12 @@ func New(cfg Config, host Host, now Time, records []Record) *Gateway {
 	if cfg.Direct {
 		cfg.MTU = nffi.MaxPayload
 	}
-	g := &Gateway{cfg: cfg, host: host, decoder: NewDecoder(cfg.Wire), pending: map[uint64]*item{}}
+	g := &Gateway{cfg: cfg, host: host, codecs: cfg.codecs(cfg.Mode.Stacks(), cfg.exiOptions()), pending: map[uint64]*item{}}
+	g.decoder = newDecoder(cfg.Wire, g.codecs)
 	g.picture.Lifetime = cfg.Lifetime
 	g.link.numbered = cfg.Seed
 	for _, kind := range cfg.Mode.Stacks() {
-		s := &stack{g: g, kind: kind, senders: map[string]sender{}}
+		s := &stack{g: g, kind: kind, senders: map[string]sender{}, mismatches: map[nffi.Address]Mismatch{}}
 		s.engine = jdssiem.NewEngine(jdssiem.Config{Self: cfg.Self, Timers: cfg.Timers, Direct: cfg.Direct, Seed: cfg.Seed + uint64(kind)}, s)
 		g.stacks = append(g.stacks, s)
 	}

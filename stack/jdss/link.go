@@ -46,24 +46,32 @@ type repeat struct {
 	numbered uint64
 }
 
-// encode returns the NFFI payload of a message with packed payloads, and the size of its XML.
-func (s *stack) encode(m jdssiem.Message) (payload []byte, xmlSize int, err error) {
+// xmlOf returns the XML of a message with packed payloads.
+func xmlOf(m jdssiem.Message) (xml []byte, err error) {
 	m.Payloads = slices.Clone(m.Payloads)
 	for i, packed := range m.Payloads {
 		if m.Payloads[i], err = Unpack(packed); err != nil {
-			return nil, 0, err
+			return nil, err
 		}
 	}
-	xml, err := m.Append(nil)
+	return m.Append(nil)
+}
+
+// encode returns the NFFI payload of a message with packed payloads.
+func (s *stack) encode(m jdssiem.Message) ([]byte, error) {
+	xml, err := xmlOf(m)
 	if err != nil {
-		return nil, 0, err
+		return nil, err
 	}
-	codec, err := s.g.cfg.codec(s.kind, s.g.cfg.Encoding)
+	return s.encodeXML(xml)
+}
+
+func (s *stack) encodeXML(xml []byte) ([]byte, error) {
+	codec, err := s.g.codecs.pick(s.kind, s.g.cfg.Encoding)
 	if err != nil {
-		return nil, 0, err
+		return nil, err
 	}
-	payload, err = codec.Encode(nil, xml)
-	return payload, len(xml), err
+	return codec.Encode(nil, xml)
 }
 
 // begin makes o ready to leave, unless it is leaving already.
@@ -74,7 +82,7 @@ func (g *Gateway) begin(now Time, o *outgoing) error {
 	if o.message == nil {
 		o.message = o.stack.engine.Publish(o.set, o.item.packed)
 	}
-	payload, _, err := o.stack.encode(*o.message)
+	payload, err := o.stack.encode(*o.message)
 	if err == nil {
 		h := nffi.Header{Type: o.stack.kind, Destination: nffi.Everyone(), Timestamp: uint32(now.Wall.Unix()), Encoding: g.cfg.Encoding, Source: g.cfg.Address}
 		repeatable := len(payload) > g.cfg.MTU && (o.class == repairClass || o.class == replyClass)

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/fieldgate/fieldgate/stack/jdssdm"
+	"github.com/fieldgate/fieldgate/stack/jdssexi"
 	"github.com/fieldgate/fieldgate/stack/jdssiem"
 )
 
@@ -93,15 +94,19 @@ func (s *stack) checkTotals(c *change) error {
 
 // fits reports whether sh, which has just got p's message, fits one reply. It updates sh's sizes.
 func (s *stack) fits(sh *shard, p *plan) bool {
-	within := func() bool { return sh.size <= s.g.capacity() && sh.xmlSize <= jdssiem.MaxSize-jdssiem.MaxSize/8 }
+	within := func() bool {
+		return sh.size.Stream <= s.g.capacity() && sh.size.Decoded <= jdssiem.MaxSize-jdssiem.MaxSize/8
+	}
 	if len(sh.holdings) > jdssiem.MaxPayloads {
 		return false
 	}
-	if sh.size, sh.xmlSize = sh.size+p.size, sh.xmlSize+p.xmlSize; within() {
+	additive := p.size.Additive && (sh.size.Additive || sh.size.Stream == 0)
+	sh.size = jdssexi.Size{Stream: sh.size.Stream + p.size.Stream, Decoded: sh.size.Decoded + p.size.Decoded, Additive: additive}
+	if additive && within() {
 		return true
 	}
 	var err error
-	sh.size, sh.xmlSize, err = s.measure(sh.holdings.payloads())
+	sh.size, err = s.measure(sh.holdings.payloads())
 	return err == nil && within()
 }
 

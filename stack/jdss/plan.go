@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/fieldgate/fieldgate/stack/jdssdm"
+	"github.com/fieldgate/fieldgate/stack/jdssexi"
 	"github.com/fieldgate/fieldgate/stack/jdssiem"
 	"github.com/fieldgate/fieldgate/stack/nffi"
 )
@@ -13,8 +14,7 @@ type plan struct {
 	stack     *stack
 	item      *item
 	message   *jdssdm.Message
-	size      int // encoded
-	xmlSize   int // with its envelope
+	size      jdssexi.Size // with its envelope, in whichever encoding
 	set       jdssiem.SyncSet
 	change    *change  // for a set with full sync
 	withdrawn []*shard // those whose repair windows have older states of its objects
@@ -27,11 +27,11 @@ func (g *Gateway) plan(now Time, it *item, m *jdssdm.Message) (plans []*plan, er
 			continue
 		}
 		p := &plan{stack: s, item: it, message: m, set: g.cfg.Sets[m.Kind]}
-		if p.size, p.xmlSize, err = s.measure([][]byte{it.packed}); err != nil {
+		if p.size, err = s.measure([][]byte{it.packed}); err != nil {
 			return nil, refuse("%w", err)
 		}
-		if p.size > g.capacity() {
-			return nil, g.tooLarge(p.size)
+		if p.size.Stream > g.capacity() {
+			return nil, g.tooLarge(p.size.Stream)
 		}
 		if s.dropStalePresence(now); m.Kind == jdssdm.Presence && len(s.presence) >= maxPresence && !s.replacesPresence(m) {
 			return nil, ErrBusy
@@ -52,10 +52,17 @@ func (g *Gateway) plan(now Time, it *item, m *jdssdm.Message) (plans []*plan, er
 }
 
 // measure encodes packed payloads in the largest envelope that they can get.
-func (s *stack) measure(payloads [][]byte) (size, xmlSize int, err error) {
+func (s *stack) measure(payloads [][]byte) (jdssexi.Size, error) {
 	info := jdssiem.SetInfo{Set: MaxSetNumber, SPN: math.MaxUint32, TrailingEdge: math.MaxUint32 / 3, HasWindow: true}
-	payload, xmlSize, err := s.encode(jdssiem.Message{Kind: jdssiem.FullSyncReply, Source: s.g.cfg.Self, Sets: []jdssiem.SetInfo{info}, Payloads: payloads})
-	return len(payload), xmlSize, err
+	xml, err := xmlOf(jdssiem.Message{Kind: jdssiem.FullSyncReply, Source: s.g.cfg.Self, Sets: []jdssiem.SetInfo{info}, Payloads: payloads})
+	if err != nil {
+		return jdssexi.Size{}, err
+	}
+	if s.g.cfg.Encoding == nffi.EXI {
+		return s.g.codecs[s.kind].Measure(xml)
+	}
+	payload, err := s.encodeXML(xml)
+	return jdssexi.Size{Stream: len(payload), Decoded: len(xml), Additive: true}, err
 }
 
 // capacity is what one message may take, less a margin for the changes that
@@ -79,7 +86,7 @@ func (g *Gateway) tooLarge(size int) error {
 // queue hands a payload to the link. If pending is set, it is the item's own,
 // and the item stays on disk until the stack is done with it.
 func (p *plan) queue(c class, packed []byte, pending bool) {
-	o := &outgoing{stack: p.stack, class: c, size: min(p.size, len(packed)+envelopeSize), item: p.item, set: p.set}
+	o := &outgoing{stack: p.stack, class: c, size: min(p.size.Stream, len(packed)+envelopeSize), item: p.item, set: p.set}
 	if p.set.FullSync {
 		// Numbered at once, so that a full sync reply and its SPN always agree.
 		o.message = p.stack.engine.Publish(p.set, packed)

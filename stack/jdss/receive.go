@@ -2,6 +2,7 @@ package jdss
 
 import (
 	"errors"
+	"fmt"
 	"maps"
 	"slices"
 	"strings"
@@ -24,6 +25,7 @@ type Delivery struct {
 // A sender is what the NFFI headers have told of a peer.
 type sender struct {
 	address     nffi.Address
+	session     int64
 	encoding    nffi.Encoding
 	clockOffset time.Duration // at its last heartbeat
 	parts       int           // segments since its last message that had several
@@ -48,7 +50,10 @@ func (g *Gateway) Receive(now Time, on nffi.Type, datagram []byte) {
 		g.counters.DatagramsIgnored++
 	default:
 		if d, reason, err := g.decoder.segment(now.Mono, h, segment); err != nil {
-			g.host.Problem(reason, err)
+			if reason == SchemaMismatch {
+				s.noteMismatch(now, h.Source, err)
+			}
+			g.host.Problem(reason, fmt.Errorf("from %v: %w", h.Source, err))
 		} else if d != nil {
 			g.now = now
 			s.receive(now, d)
@@ -132,7 +137,10 @@ func (s *stack) noteSender(now Time, id string, d *Decoded) {
 			return !slices.ContainsFunc(peers, func(p jdssiem.Peer) bool { return strings.EqualFold(p.ID, id) })
 		})
 	}
-	info.address, info.encoding = d.Header.Source, d.Header.Encoding
+	if info.session != d.Message.Source.Session { // it may have restarted with other schemas
+		delete(s.mismatches, d.Header.Source)
+	}
+	info.address, info.session, info.encoding = d.Header.Source, d.Message.Source.Session, d.Header.Encoding
 	if d.Message.Kind == jdssiem.HeartBeat { // a repeated reply keeps its first timestamp
 		info.clockOffset = time.Duration(int32(d.Header.Timestamp-uint32(now.Wall.Unix()))) * time.Second
 	}

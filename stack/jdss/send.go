@@ -33,7 +33,7 @@ type item struct {
 type Accepted struct {
 	MessageID string      `json:"message_id"`
 	Type      jdssdm.Kind `json:"type"`
-	Bytes     int         `json:"bytes"`  // encoded, for all stacks, to within a few
+	Bytes     int         `json:"bytes"`  // encoded, for all stacks, to within a few; the best effort saves about 6% more
 	Stored    bool        `json:"stored"` // false for presence
 	// WaitSeconds is about how long the whole queue will take at the paced rate.
 	WaitSeconds float64 `json:"wait_seconds"`
@@ -67,7 +67,7 @@ func (g *Gateway) Send(now Time, xml []byte, only nffi.Type) (Accepted, error) {
 	g.counters.MessagesSent++
 	g.plot(now, m)
 	for _, p := range plans {
-		accepted.Bytes += p.size
+		accepted.Bytes += p.size.Stream
 		if m.Kind == jdssdm.Presence {
 			p.stack.addPresence(now, p)
 			continue

@@ -2,6 +2,7 @@ package jdss
 
 import (
 	"github.com/fieldgate/fieldgate/stack/jdssdm"
+	"github.com/fieldgate/fieldgate/stack/jdssexi"
 	"github.com/fieldgate/fieldgate/stack/jdssiem"
 )
 
@@ -25,9 +26,9 @@ const (
 type shard struct {
 	set      jdssiem.SyncSet
 	holdings holdings
-	// size and xmlSize are upper bounds on its full sync reply. Each message
-	// adds its own size, and only at the limit is the reply really encoded.
-	size, xmlSize int
+	// size is an upper bound on its full sync reply. Each message adds its own
+	// size, and the reply is really encoded only at the limit, or if sizes do not add up.
+	size jdssexi.Size
 	// recent has the anchors of the messages in the repair window. A receiver
 	// may yet get those, so even a deleted object matters to this set.
 	recent [][]jdssdm.Key

@@ -39,9 +39,10 @@ type Status struct {
 	Reassembling   int     `json:"reassembling"` // messages that still lack segments
 	Stranded       int     `json:"stranded"`     // stored messages that these settings cannot send
 
-	Counters Counters `json:"counters"`
-	SyncSets []OwnSet `json:"sync_sets"`
-	Peers    []Peer   `json:"peers"`
+	EXI      []EXIStatus `json:"exi"`
+	Counters Counters    `json:"counters"`
+	SyncSets []OwnSet    `json:"sync_sets"`
+	Peers    []Peer      `json:"peers"`
 }
 
 // An OwnSet is a sync set that the gateway has sent on.
@@ -95,6 +96,7 @@ func (g *Gateway) Status(now Time) Status {
 		SyncSets: []OwnSet{}, Peers: []Peer{},
 	}
 	for _, s := range g.stacks {
+		status.EXI = append(status.EXI, s.exiStatus(now))
 		for _, info := range s.engine.Sets() {
 			own := OwnSet{Stack: stackName(s.kind), Set: info.Set, CurrentSPN: info.SPN}
 			if sh := s.shard(info.Set); sh != nil {

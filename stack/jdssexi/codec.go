@@ -6,7 +6,6 @@ import (
 	"sync"
 
 	"github.com/fieldgate/fieldgate/stack/exi"
-	"github.com/fieldgate/fieldgate/stack/jdssdm"
 	"github.com/fieldgate/fieldgate/stack/jdssiem"
 )
 
@@ -21,7 +20,8 @@ const keptSize = 64 << 10
 // Options configure a Codec.
 type Options struct {
 	Grammar *exi.Grammar
-	Effort  exi.Effort
+	// Effort applies to messages of up to 512 KiB of XML. Larger ones get exi.Fast, which bounds the time.
+	Effort exi.Effort
 	// Schemaless sends without the Grammar, for a net whose gateways are not schema aware (C.2).
 	Schemaless bool
 }
@@ -29,8 +29,8 @@ type Options struct {
 // A Codec encodes and decodes the messages of one stack. It is safe for concurrent use.
 type Codec struct {
 	opts              Options
-	encoders          sync.Pool // for messages with no needs
-	informed, unaware sync.Pool // of decoders
+	encoders          [exi.Best + 1]sync.Pool // by effort, for messages with no needs
+	informed, unaware sync.Pool               // of decoders
 }
 
 // New returns a Codec.
@@ -39,63 +39,15 @@ func New(opts Options) *Codec { return &Codec{opts: opts} }
 // Options returns what New was given.
 func (c *Codec) Options() Options { return c.opts }
 
-// Encode adds the stream of a JDSSIEM message to dst. Its header is one byte,
-// unless the message needs its prefixes. The stream is read back, so what
-// Encode accepts, a receiver with the same grammar accepts too.
-func (c *Codec) Encode(dst, xml []byte) ([]byte, error) {
-	limit := jdssiem.MaxSize
-	if len(xml) <= jdssdm.MaxSize { // then its payload must stay within that limit
-		limit = jdssdm.MaxSize
-	}
-	for needs := needsOf(xml); ; needs.prefixes = true {
-		out, err := c.encode(dst, xml, needs)
-		if err != nil {
-			return dst, err
-		}
-		if _, err = c.decode(nil, out[len(dst):], c.sending(), limit); err == nil {
-			return out, nil
-		}
-		// Without prefixes, a text that often changes namespace grows by a declaration each time.
-		if needs.prefixes {
-			return dst, fmt.Errorf("a receiver could not decode it: %w", err)
-		}
-	}
-}
-
-func (c *Codec) sending() *exi.Grammar {
-	if c.opts.Schemaless {
-		return nil
-	}
-	return c.opts.Grammar
-}
-
-func (c *Codec) encode(dst, xml []byte, n needs) (out []byte, err error) {
-	var e *exi.Encoder
-	if n == (needs{}) && len(xml) <= keptSize {
-		e, _ = c.encoders.Get().(*exi.Encoder)
-		defer func() { c.encoders.Put(e) }()
-	}
-	if e == nil {
-		opts := exi.Options{Grammar: c.sending(), Alignment: exi.Compression, Effort: c.opts.Effort, KeepSpace: n.space}
-		if n.prefixes {
-			opts.Preserve, opts.IncludeOptions = exi.PreservePrefixes, true
-		}
-		if e, err = exi.NewEncoder(opts); err != nil {
-			return dst, err
-		}
-	}
-	return e.Encode(dst, xml)
-}
-
 // Decode adds the XML of a stream to dst. The stream may be schema-less (C.2),
 // and may state other options in its header. XML of more than jdssiem.MaxSize
 // bytes is [exi.ErrTooLarge].
 func (c *Codec) Decode(dst, stream []byte) ([]byte, error) {
-	out, err := c.decode(dst, stream, c.opts.Grammar, jdssiem.MaxSize)
+	out, err := c.decode(dst, stream, c.opts.Grammar)
 	if err == nil || len(stream) <= 1 || errors.Is(err, exi.ErrNotEXI) || errors.Is(err, exi.ErrDeflate) || errors.Is(err, errors.ErrUnsupported) {
 		return out, err // no grammar is to blame
 	}
-	out, unaware := c.decode(dst, stream, nil, jdssiem.MaxSize)
+	out, unaware := c.decode(dst, stream, nil)
 	switch {
 	case unaware == nil || errors.Is(unaware, exi.ErrTooLarge):
 		return out, unaware
@@ -105,7 +57,7 @@ func (c *Codec) Decode(dst, stream []byte) ([]byte, error) {
 	return dst, fmt.Errorf("%w: %w", ErrMismatch, err)
 }
 
-func (c *Codec) decode(dst, stream []byte, g *exi.Grammar, limit int) (out []byte, err error) {
+func (c *Codec) decode(dst, stream []byte, g *exi.Grammar) (out []byte, err error) {
 	pool := &c.informed
 	if g == nil {
 		pool = &c.unaware
@@ -124,8 +76,8 @@ func (c *Codec) decode(dst, stream []byte, g *exi.Grammar, limit int) (out []byt
 	if err == nil {
 		out, err = appendTidy(dst, xml, ownPrefixes)
 	}
-	if err == nil && len(out)-len(dst) > limit {
-		err = fmt.Errorf("%w: the limit is %d bytes", exi.ErrTooLarge, limit)
+	if err == nil && len(out)-len(dst) > jdssiem.MaxSize {
+		err = fmt.Errorf("%w: the limit is %d bytes", exi.ErrTooLarge, jdssiem.MaxSize)
 	}
 	if err != nil {
 		return dst, err

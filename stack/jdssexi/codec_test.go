@@ -174,3 +174,16 @@ func FuzzDecode(f *testing.F) {
 		}
 	})
 }
+
+func TestMeasureTellsWhichSizesAddUp(t *testing.T) {
+	for name, additive := range map[string]bool{"extension": true, "mixed content": false, "prefix in text": false} {
+		xml := wrap(message(bodies[name][0]))
+		size := must(best.Measure(xml))
+		if size.Additive != additive || size.Stream != len(must(builtin.Encode(nil, xml))) || size.Decoded < len(xml) {
+			t.Errorf("%s: %+v", name, size)
+		}
+	}
+	if size := must(builtin.Measure(wrap(message(strings.Repeat("<A/>", 1000))))); size.Decoded < 16_000 {
+		t.Errorf("a thousand events count as %d bytes", size.Decoded)
+	}
+}

@@ -1,7 +1,9 @@
 package main
 
 import (
+	"errors"
 	"fmt"
+	"strings"
 
 	"github.com/fieldgate/fieldgate/tools/internal/capture"
 	"github.com/fieldgate/fieldgate/tools/internal/display"
@@ -23,16 +25,20 @@ type decoder interface {
 var decoders = map[string]func(*app, *decodeCmd) (decoder, error){}
 
 type decodeCmd struct {
-	As     string `required:"" help:"The protocol: ${formats}." placeholder:"FORMAT"`
-	Port   uint16 `help:"In a capture, take only datagrams from or to this UDP port."`
-	Config string `help:"Take the protocol's settings from this node config." placeholder:"FILE"`
-	File   string `arg:"" help:"The file, or - for standard input."`
+	As     string   `required:"" help:"The protocol: ${formats}." placeholder:"FORMAT"`
+	Port   uint16   `help:"In a capture, take only datagrams from or to this UDP port."`
+	Config string   `help:"Take the protocol's settings from this node config." placeholder:"FILE"`
+	Schema []string `help:"For nffi: an XSD file of the net's EXI grammar; repeat for more. Default: the config's, or the built-in schema." placeholder:"XSD" sep:"none"`
+	File   string   `arg:"" help:"The file, or - for standard input."`
 }
 
 func (c *decodeCmd) Run(a *app) error {
 	start, err := choose("--as", c.As, decoders)
 	if err != nil {
 		return err
+	}
+	if len(c.Schema) > 0 && !strings.EqualFold(c.As, "nffi") {
+		return usageError{errors.New("--schema is for --as nffi")}
 	}
 	dec, err := start(a, c)
 	if err != nil {

@@ -8,8 +8,10 @@ import (
 
 	"github.com/fieldgate/fieldgate/firmware/config"
 	"github.com/fieldgate/fieldgate/firmware/service/jdss"
+	"github.com/fieldgate/fieldgate/stack/exi"
 	gateway "github.com/fieldgate/fieldgate/stack/jdss"
 	"github.com/fieldgate/fieldgate/stack/jdssdm"
+	"github.com/fieldgate/fieldgate/stack/jdssexi"
 	"github.com/fieldgate/fieldgate/stack/jdssiem"
 	"github.com/fieldgate/fieldgate/stack/nffi"
 	"github.com/fieldgate/fieldgate/stack/textenc"
@@ -35,6 +37,13 @@ func newNFFIDecoder(a *app, c *decodeCmd) (decoder, error) {
 		return nil, err
 	}
 	settings, _ := jdss.ReadGateway(file.Root())
+	if len(c.Schema) > 0 {
+		g, err := loadGrammar(c.Schema)
+		if err != nil {
+			return nil, err
+		}
+		settings.EXI = map[nffi.Type]*exi.Grammar{nffi.TypeJDSS11: g, nffi.TypeJDSS12: g}
+	}
 	return &nffiDecoder{app: a, wire: settings.Wire, groups: map[netip.AddrPort]*gateway.Decoder{}}, nil
 }
 
@@ -71,7 +80,9 @@ func (n *nffiDecoder) datagram(d capture.Datagram) error {
 		n.groups[d.To] = gateway.NewDecoder(n.wire)
 	}
 	decoded, err := n.groups[d.To].Decode(d.Time.Sub(n.first), d.Payload)
-	if decoded == nil {
+	if errors.Is(err, jdssexi.ErrMismatch) {
+		return fmt.Errorf("%w: name its XSD files with --schema", err)
+	} else if decoded == nil {
 		return err
 	}
 	h, m := decoded.Header, &decoded.Message

@@ -19,7 +19,7 @@ func init() { register("sim", "Simulate a JDSS net, to see whether it fits its r
 type simCmd struct {
 	Config   string `help:"Take the gateways' settings from this node config." placeholder:"FILE" xor:"profile,encoding"`
 	Profile  string `help:"The timer profile, such as vhf-9600. Default: the standard's default timers." xor:"profile"`
-	Encoding string `help:"The encoding that the gateways send." xor:"encoding"`
+	Encoding string `help:"The encoding that the gateways send: exi, gzip or xml. Default: exi." xor:"encoding"`
 	Rate     string `help:"The channel's rate, such as 9600 or 9.6k. Default: the profile's, or 9600."`
 	Gateways int    `help:"How many gateways. Default: 4, or 10 with a profile for ten."`
 

@@ -33,7 +33,7 @@ func (s *Service) Checks() []diag.Check {
 		run  func() diag.Check
 	}{
 		{"mtu", e.mtu}, {"heard", e.heard}, {"peers_hear_us", e.hearUs}, {"fragments", e.fragments},
-		{"identity", e.identity}, {"input", e.input}, {"sync", e.sync}, {"load", e.load},
+		{"identity", e.identity}, {"schema", e.schema}, {"input", e.input}, {"sync", e.sync}, {"load", e.load},
 		{"peer_clocks", e.clocks}, {"storage", e.storage},
 	} {
 		check := c.run()
@@ -155,7 +155,7 @@ func (e *exam) identity() diag.Check {
 func (e *exam) input() diag.Check {
 	var parts []string
 	for _, reason := range slices.Sorted(maps.Keys(e.Problems)) {
-		if reason != string(gateway.DuplicateID) && reason != storageFailed && reason != storageDamaged {
+		if reason != string(gateway.DuplicateID) && reason != string(gateway.SchemaMismatch) && reason != storageFailed && reason != storageDamaged {
 			parts = append(parts, fmt.Sprintf("%s %d", reason, e.Problems[reason]))
 		}
 	}

@@ -41,7 +41,7 @@ type settings struct {
 	listen, connect netip.AddrPort
 }
 
-var encodings = map[string]nffi.Encoding{"gzip": nffi.GZIP, "xml": nffi.XML}
+var encodings = map[string]nffi.Encoding{"exi": nffi.EXI, "gzip": nffi.GZIP, "xml": nffi.XML}
 
 func readSettings(root *config.Table) settings {
 	t := root.Table("jdss")
@@ -60,7 +60,8 @@ func readSettings(root *config.Table) settings {
 	if t.Has("subsystem") && (g.Address.Subsystem == 1) != (g.Mode == gateway.Dual) {
 		t.Errorf("subsystem", "must be 1 in dual mode, and only then (BAC040): leave it out")
 	}
-	g.Encoding = encodings[t.Choice("encoding", "gzip", "gzip", "xml")]
+	g.Encoding = encodings[t.Choice("encoding", "exi", "exi", "gzip", "xml")]
+	readEXI(t, g)
 	g.Layout = readLayout(t.Table("nffi"))
 	g.ReassemblyTimeout = t.Duration("reassembly_timeout", gateway.ReassemblyTimeout(g.Timers), 10*time.Millisecond, day)
 	g.Rate = config.Value(root.Table("radio"), "rate", profile.Rate, config.ParseRate)

@@ -34,27 +34,36 @@ type content struct {
 	text, children bool
 }
 
-// needsOf stops at any fault in the XML, which the encoder then reports.
-func needsOf(xml []byte) (n needs) {
+// eventSize is what an event counts toward a decoder's MaxSize, besides its value.
+const eventSize = 16
+
+// survey returns a message's needs, and about what its events count toward MaxSize.
+// It stops at any fault in the XML, which the encoder then reports.
+func survey(xml []byte) (n needs, events int) {
 	var open [jdssiem.MaxDepth + 1]content // by depth
 	s := scan(xml)
 	defer release(s)
 	for {
 		t, err := s.Next()
 		if err != nil {
-			return n
+			return n, events
 		}
 		switch c := &open[s.Depth()]; t.Kind {
 		case xmlscan.StartElement:
 			*c, open[s.Depth()-1].children = content{foreign: isForeign(t.Space)}, true
+			events += eventSize
 			for i := range t.Attrs {
 				a := &t.Attrs[i]
+				events += eventSize + len(a.Raw)
 				n.prefixes = n.prefixes || !a.Is(xmlscan.NamespaceXSI, "type") && usesPrefix(s, a.Raw)
 			}
 		case xmlscan.Text:
 			// Indentation has line ends. A blank without one, in an extension, parts two words.
 			c.text = c.text || !t.Blank || c.foreign && !bytes.ContainsAny(t.Raw, "\r\n")
 			n.prefixes = n.prefixes || usesPrefix(s, t.Raw)
+			if !t.Blank {
+				events += eventSize + len(t.Raw)
+			}
 		case xmlscan.EndElement:
 			n.space = n.space || c.text && c.children
 		}
