@@ -70,7 +70,7 @@ func (c *Codec) decode(dst, stream []byte, g *exi.Grammar) (out []byte, err erro
 	}
 	xml, err := d.Decode(nil, stream)
 	ownPrefixes := d.Options().Preserve&exi.PreservePrefixes != 0
-	if len(xml) <= keptSize && !errors.Is(err, exi.ErrTooLarge) {
+	if err == nil && len(xml) <= keptSize { // after an error, what it holds is unknown
 		pool.Put(d)
 	}
 	if err == nil {
