@@ -9,6 +9,7 @@ import (
 	"math/rand/v2"
 	"net"
 	"sync"
+	"sync/atomic"
 	"time"
 )
 
@@ -30,6 +31,7 @@ type Line struct {
 	streams   sync.WaitGroup // the sessions' goroutines
 	written   chan struct{}  // closed once the writer has stopped
 	closed    chan struct{}  // ends a writer that did not get to the end of its queue
+	baud      atomic.Int32
 	closeOnce func() error
 	typed     chan byte
 	busyUntil time.Time // only the reader uses it
@@ -49,9 +51,18 @@ func newLine(port io.ReadWriteCloser, s side) *Line {
 	l.outgoing, l.accepted = make(chan []byte, 4*maxSessions), make(chan net.Conn, maxSessions)
 	l.ctx, l.fail = context.WithCancelCause(context.Background())
 	l.closeOnce = sync.OnceValue(l.close)
+	l.baud.Store(usualBaud)
 	go l.read()
 	go l.write()
 	return l
+}
+
+// SetBaud tells the line the speed of its port, so that a slow frame is not taken for a lost one.
+// 0 is a speed that is not known.
+func (l *Line) SetBaud(baud int) {
+	if baud > 0 {
+		l.baud.Store(int32(min(max(baud, 10), usualBaud)))
+	}
 }
 
 // Accept waits for a laptop to dial.

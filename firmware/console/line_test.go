@@ -12,9 +12,10 @@ import (
 	"time"
 )
 
-// A uart is one end of a 115200 baud cable, which spoils about one byte in every.
+// A uart is one end of a cable, which spoils about one byte in every.
 type uart struct {
 	net.Conn
+	baud   int
 	every  int
 	random *rand.Rand
 }
@@ -32,14 +33,14 @@ func (u uart) Write(b []byte) (int, error) {
 			out = append(append(out, "[   12.345678] usb 1-1: USB disconnect\r\n"...), c)
 		}
 	}
-	time.Sleep(time.Duration(len(out)) * time.Second / 11520)
+	time.Sleep(time.Duration(len(out)) * 10 * time.Second / time.Duration(u.baud))
 	_, err := u.Conn.Write(out)
 	return len(b), err
 }
 
 func cable(every int) (a, b uart) {
 	x, y := net.Pipe()
-	return uart{x, every, rand.New(rand.NewPCG(1, 2))}, uart{y, every, rand.New(rand.NewPCG(3, 4))}
+	return uart{x, 115200, every, rand.New(rand.NewPCG(1, 2))}, uart{y, 115200, every, rand.New(rand.NewPCG(3, 4))}
 }
 
 func closeAtEnd(t *testing.T, l *Line) *Line {
@@ -175,6 +176,53 @@ func TestOneConnectionTooManyEndsTheOldest(t *testing.T) {
 		}
 		if _, err := oldest.Read(make([]byte, 1)); err == nil {
 			t.Error("the oldest connection is still open")
+		}
+	})
+}
+
+// The time is virtual, so the share does not depend on the machine.
+func TestAStreamUsesMostOfTheLineAtAnySpeed(t *testing.T) {
+	for _, c := range []struct {
+		baud, every int
+		least       float64
+	}{{115200, 0, 0.9}, {9600, 0, 0.85}, {1200, 0, 0.7}, {115200, 10_000, 0.6}, {115200, 1000, 0.25}} {
+		synctest.Test(t, func(t *testing.T) {
+			a, b := cable(c.every)
+			a.baud, b.baud = c.baud, c.baud
+			server, client := closeAtEnd(t, Listen(b)), closeAtEnd(t, Connect(a))
+			client.SetBaud(c.baud)
+			text := bytes.Repeat([]byte("base64text"), 20_000)
+			go dial(t, client).Write(text)
+			conn, _ := server.Accept()
+			began := time.Now()
+			_, err := io.CopyN(io.Discard, conn, int64(len(text)))
+			share := float64(len(text)) * 10 / float64(c.baud) / time.Since(began).Seconds()
+			if t.Logf("%d baud, one byte in %d spoilt: %.0f%% of the line", c.baud, c.every, 100*share); err != nil || share < c.least {
+				t.Errorf("less than %.0f%%: %v", 100*c.least, err)
+			}
+		})
+	}
+}
+
+func TestSpoiltFramesDoNotPassForTyping(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		a, b := cable(0)
+		server, l := closeAtEnd(t, Listen(b)), closeAtEnd(t, Connect(a))
+		go echo(server)
+		c := dial(t, l)
+		time.Sleep(time.Minute)
+		io.WriteString(a, "rest of a frame\n")
+		c.Close()
+		time.Sleep(time.Second)
+		const typed = "a~b~1c~\r"
+		io.WriteString(a, typed)
+		synctest.Wait()
+		var got []byte
+		for len(server.Typed()) > 0 {
+			got = append(got, <-server.Typed())
+		}
+		if string(got) != typed {
+			t.Errorf("got %q", got)
 		}
 	})
 }

@@ -12,11 +12,8 @@ import (
 )
 
 const (
-	// A frame is sent again after retryAfter, plus byteTime for each byte: three times what 115200 baud takes.
+	// retryAfter is the time between two tries to open a session.
 	retryAfter = 300 * time.Millisecond
-	byteTime   = 250 * time.Microsecond
-	// Frames shrink as far as minData while they are being lost, and grow again as they arrive.
-	minData = 32
 	// An idle laptop gives a sign of life every pingEvery, and either end gives up after silenceLimit.
 	pingEvery    = 2 * time.Second
 	silenceLimit = time.Minute
@@ -125,32 +122,29 @@ func (s *session) deliver(pipe net.Conn) {
 func (s *session) transmit(pipe net.Conn) {
 	defer s.line.remove(s)
 	defer context.AfterFunc(s.ctx, func() { pipe.SetReadDeadline(time.Unix(0, 0)) })()
-	buffer, size, offset := make([]byte, maxData), maxData/4, uint32(0)
+	buffer, pace, offset := make([]byte, maxData), newPace(), uint32(0)
 	for {
 		n, err := pipe.Read(buffer)
 		if err != nil {
 			return
 		}
 		for data := buffer[:n]; len(data) > 0; {
-			taken := s.offer(offset, data, size)
+			size, onWire := pace.next(len(data), int(s.line.baud.Load()))
+			began := time.Now()
+			taken := s.offer(offset, data, size, pace.patience(onWire))
 			if s.ctx.Err() != nil {
 				return
 			}
-			if taken == 0 {
-				size = max(size/2, minData)
-			} else {
-				size = min(size+size/4, maxData)
-			}
+			pace.learn(taken > 0, time.Since(began)-onWire)
 			data, offset = data[taken:], offset+taken
 		}
 	}
 }
 
-// offer sends up to size bytes of data once, and returns how many of data the other end now has.
-func (s *session) offer(offset uint32, data []byte, size int) uint32 {
-	size = min(size, len(data))
+// offer sends size bytes of data once, and returns how many of data the other end now has.
+func (s *session) offer(offset uint32, data []byte, size int, patience time.Duration) uint32 {
 	s.line.send(frame{kind: kindData, session: s.id, offset: offset, data: data[:size]})
-	timeout := time.After(retryAfter + time.Duration(size)*byteTime)
+	timeout := time.After(patience)
 	for {
 		select {
 		case <-s.acked:

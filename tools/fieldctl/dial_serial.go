@@ -82,6 +82,7 @@ func openSerial(ctx context.Context, target string, patience time.Duration) (*co
 		return nil, fmt.Errorf("open %s: %w%s", name, err, serialAdvice(err))
 	}
 	line := console.Connect(port)
+	line.SetBaud(baud)
 	ctx, cancel := context.WithTimeoutCause(ctx, patience,
 		fmt.Errorf("no board answered in %v: check its power, that TX and RX are crossed, and that it speaks %d baud", patience, baud))
 	defer cancel()

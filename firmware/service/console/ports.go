@@ -77,14 +77,15 @@ func (c *console) servePort(ctx context.Context, p Port, changed <-chan struct{}
 	if c.report(p, err) != nil {
 		return err
 	}
-	if err = c.serveLine(ctx, f, changed); p.Kind == "usb" && errors.Is(err, link.ErrUnplugged) {
+	if err = c.serveLine(ctx, f, p.Baud, changed); p.Kind == "usb" && errors.Is(err, link.ErrUnplugged) {
 		return err // the port is as good as before
 	}
 	return c.report(p, err)
 }
 
-func (c *console) serveLine(ctx context.Context, port io.ReadWriteCloser, changed <-chan struct{}) error {
+func (c *console) serveLine(ctx context.Context, port io.ReadWriteCloser, baud int, changed <-chan struct{}) error {
 	line := link.Listen(port)
+	line.SetBaud(baud)
 	ctx, end := context.WithCancel(ctx)
 	context.AfterFunc(ctx, func() { line.Close() })
 	var running sync.WaitGroup
