@@ -102,7 +102,9 @@ func TestAProblemNamesFileLineKeyAndCure(t *testing.T) {
 		{"90s", "2h", `a.toml:11: jdss.timers.heartbeat "2h" is outside 1s to 1h0m0s`},
 		{`"90s"`, "90s", `a.toml:11: jdss.timers.heartbeat is not valid TOML`},
 		{`"9.6k"`, "9.6k", `in quotes ("9.6k")`},
-		{`"gzip"`, "“gzip”", `use straight quotes`},
+		{`"gzip"`, "“gzip”", `a.toml:7: jdss.encoding is not valid TOML: use straight quotes`},
+		{"= 7", "=\u00a07", `a.toml:8: jdss.system is not valid TOML: replace the no-break space`},
+		{"# Café radio", "```toml", `remove the Markdown fence`},
 		{`"Zoë"`, `"C:\data"`, `in single quotes`},
 		{"Zoë", "Zo\xeb", `a.toml:6: jdss.name has a character in an unknown code page`},
 		{"[jdss]", "[jdss", `a.toml:5: this line is not valid TOML`},
@@ -125,7 +127,7 @@ func TestAProblemNamesFileLineKeyAndCure(t *testing.T) {
 
 func TestAFloodOfProblemsIsCutShort(t *testing.T) {
 	var text strings.Builder
-	for i := range 50_000 {
+	for i := range 5000 {
 		fmt.Fprintf(&text, "k%d = 1\n", i)
 	}
 	if n := len(parse(t, text.String()).Err().(Problems)); n != maxProblems {

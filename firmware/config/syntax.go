@@ -26,10 +26,15 @@ func (p *parser) syntaxError(current *Table, data []byte) error {
 	if key, rest = strings.TrimSpace(key), strings.TrimSpace(rest); !assigns || strings.ContainsFunc(key, notBare) {
 		key = ""
 	}
-	message := "is not valid TOML (" + bad.Message + ")"
+	message := "is not valid TOML"
+	if offset == len(data) || data[offset] < utf8.RuneSelf { // the parser takes any other for Latin-1
+		message += " (" + bad.Message + ")"
+	}
 	switch {
 	case !utf8.ValidString(text):
 		message += ": save the file as UTF-8"
+	case strings.HasPrefix(text, "```"):
+		message += ": remove the Markdown fence around the text"
 	case strings.ContainsAny(text, "“”„‘’"):
 		message += `: use straight quotes (")`
 	case strings.ContainsRune(text, '\u00a0'):

@@ -2,6 +2,7 @@ package node
 
 import (
 	"context"
+	"fmt"
 	"os"
 	"slices"
 	"strings"
@@ -35,13 +36,9 @@ func (n *Node) reset(ctx context.Context, p configure.ResetParams) (out configur
 	if p.Role == "" && boot.IsFirmware() {
 		if text, p.Files, err = n.flashed(); err != nil {
 			return out, err
-		} else if text == nil {
-			p.Role = boards.DefaultRole
-		} else {
-			keys = []string{"node.state_dir"}
 		}
-	}
-	if p.Role != "" {
+		keys = []string{"node.state_dir"}
+	} else if p.Role != "" {
 		if text, err = boards.Role(p.Role); err != nil {
 			return out, refusal(err)
 		}
@@ -69,25 +66,30 @@ func withKept(path string, text []byte, old *config.File, keys []string) (*confi
 	return file, err
 }
 
-// flashed returns the config that the card was flashed with, or nil, and offers its files as uploads.
+// flashed returns the config that the card was flashed with, and offers its files as uploads.
 func (n *Node) flashed() (text []byte, files configure.Files, err error) {
 	report, err := boot.ReadReport()
-	if err != nil || report.Card == "" {
+	if err != nil {
 		return nil, nil, err
 	}
 	disk, err := os.Open(report.Card)
 	if err != nil {
-		return nil, nil, err
+		return nil, nil, fmt.Errorf("read the card: %w: name a role instead", err)
 	}
 	defer disk.Close()
 	seed, err := card.ReadSeed(disk)
+	if err != nil {
+		return nil, nil, err
+	}
 	files = configure.Files{}
 	for _, f := range seed {
 		if f.Name == card.ConfigName {
-			text = f.Data
-		} else if files[f.Name], err = upload.In(n.settings.stateDir).Put(f.Data); err != nil {
-			break
+			continue
+		}
+		if files[f.Name], err = upload.In(n.settings.stateDir).Put(f.Data); err != nil {
+			return nil, nil, err
 		}
 	}
+	text, err = boot.FlashedConfig(seed)
 	return text, files, err
 }

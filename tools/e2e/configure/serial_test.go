@@ -46,11 +46,16 @@ func TestAnUploadOutlastsAPulledCableAndARestart(t *testing.T) {
 
 func TestAChangeToTheConsoleIsAnsweredOnTheOldPort(t *testing.T) {
 	t.Parallel()
-	_, first := wired(t, "alpha", "")
+	n, first := wired(t, "alpha", "")
 	second := newCable(t)
 	fails(t, rig.Fieldctl(t, "", first.to("config", "set", "console.port", t.TempDir()+"/none")...), "console.port", "no such file")
 	contains(t, succeeds(t, rig.Fieldctl(t, "", first.to("config", "set", "console.port", second.nodePort)...)), "restarted: console")
 	contains(t, succeeds(t, rig.Fieldctl(t, "", second.to("config", "unset", "irig168")...)), "stopped: irig168")
+	rig.Fieldctl(t, "", second.to("config", "unset", "console")...) // which may cut off its own answer
+	change(t, n, "set", "node.name", "bravo")
+	if strings.Contains(read(t, n.Config), "console") {
+		t.Error("the console is still configured")
+	}
 }
 
 func TestAPasswordLocksFramesAndThePrompt(t *testing.T) {
