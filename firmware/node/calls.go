@@ -6,6 +6,7 @@ import (
 	"runtime"
 	"time"
 
+	"github.com/fieldgate/fieldgate/firmware/capture"
 	"github.com/fieldgate/fieldgate/firmware/control"
 	"github.com/fieldgate/fieldgate/firmware/diag"
 	"github.com/fieldgate/fieldgate/firmware/service"
@@ -37,6 +38,7 @@ func (n *Node) addCalls() {
 	control.Handle(&n.mux, "status", n.status)
 	control.Handle(&n.mux, "diag", n.diag)
 	control.HandleStream(&n.mux, "logs", n.history.stream)
+	capture.Calls(&n.mux, &n.radio)
 	control.Handle(&n.mux, "sensors", mib.Sensors) // a board is scanned before it has a [mib] table
 	n.addConfigCalls()
 }

@@ -55,7 +55,12 @@ func run(args []string) int {
 	for _, c := range commands {
 		options = append(options, c.option)
 	}
-	parsed, err := kong.Must(&a.globals, options...).Parse(args)
+	parser := kong.Must(&a.globals, options...)
+	if len(args) > 0 && args[0] == completeVerb {
+		complete(a.out, parser.Model.Node, args[1:])
+		return 0
+	}
+	parsed, err := parser.Parse(args)
 	if err != nil {
 		err = usageError{err}
 	} else {

@@ -1,0 +1,108 @@
+// Package diag tests the diagnostic bundle and the capture. Each check is tested beside its service.
+package diag
+
+import (
+	"archive/zip"
+	"fmt"
+	"io"
+	"net"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/fieldgate/fieldgate/firmware/diag"
+	"github.com/fieldgate/fieldgate/tools/internal/fullnode"
+	"github.com/fieldgate/fieldgate/tools/internal/rig"
+	"github.com/fieldgate/fieldgate/tools/internal/traffic"
+)
+
+func TestMain(m *testing.M) { rig.Main(m) }
+
+func unzip(t *testing.T, path string) map[string]string {
+	archive, err := zip.OpenReader(path)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer archive.Close()
+	files := map[string]string{}
+	for _, f := range archive.File {
+		r, _ := f.Open()
+		text, _ := io.ReadAll(r)
+		files[f.Name] = string(text)
+	}
+	return files
+}
+
+func TestTheBundleHasTheEvidenceAndNoSecretOrContent(t *testing.T) {
+	const content = "CONTENT"
+	plan := fullnode.OnLoopback(t)
+	nodes := plan.Nodes(t, "1s")
+	n, squad := nodes[0].Up(), traffic.NewSquad(content, 1, 1)
+	for _, xml := range [][]byte{squad.Identification(time.Now()), squad.Chat(time.Now(), content)} {
+		rig.Fieldctl(t, string(xml), n.To("jdss", "send")...)
+	}
+	nodes[1].Up()
+	n.AwaitCheck("jdss.heard", diag.Pass, "")
+	rig.Eventually(t, "a fix", func() bool { return strings.Contains(n.Ctl("status", "--json"), `"latitude":`+fullnode.Latitude) })
+
+	// A bad message, which the log quotes.
+	conn, err := net.DialUDP("udp4", &net.UDPAddr{IP: net.IPv4(127, 0, 0, 1)}, &net.UDPAddr{IP: net.IPv4(239, 46, 77, 1), Port: int(plan.Ports[0])})
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer conn.Close()
+	bad := `<JDSSIEMProtocolMessage xmlns="urn:int:nato:standard:LCG1:JDSSIEM:1.1"><SourceGateway><SessionID>` + content + `</SessionID>`
+	conn.Write(append([]byte{0x83, 255, 255, 255, 15: byte(len(bad))}, bad...))
+	rig.Eventually(t, "the log quotes it", func() bool { return strings.Contains(n.Ctl("logs"), content) })
+
+	path := filepath.Join(t.TempDir(), "b.zip")
+	rig.Fieldctl(t, "", n.To("diag", "--bundle", path)...)
+	files := unzip(t, path)
+	for name, want := range map[string]string{
+		"bundle.json": `"crash.json": "`, "config.toml": "[irig168]", "diag.json": "radio.carrier", "logs.jsonl": "bad_envelope", "status.json": "datagrams_sent",
+	} {
+		if !strings.Contains(files[name], want) {
+			t.Errorf("%s lacks %q:\n%s", name, want, files[name])
+		}
+	}
+	for name, text := range files {
+		for _, private := range []string{fullnode.Secret, content, `"latitude"`} {
+			if strings.Contains(text, private) {
+				t.Errorf("%s has %q", name, private)
+			}
+		}
+	}
+}
+
+func TestACaptureOfOnePortDecodes(t *testing.T) {
+	wrap := []string{"unshare", "-rn", "sh", "-c", `PATH=$PATH:/usr/sbin:/sbin; ip link set lo up && exec "$@"`, "sh"}
+	if out, err := exec.Command(wrap[0], append(wrap[1:], "true")...).CombinedOutput(); err != nil {
+		t.Skipf("cannot make a network namespace: %v: %s", err, out)
+	}
+	plan := fullnode.OnLoopback(t)
+	n := plan.Nodes(t, "50ms")[0]
+	n.Wrap = wrap
+	path := filepath.Join(t.TempDir(), "c.pcapng")
+	n.Up().Ctl("capture", "--port", fmt.Sprint(plan.Ports[1]), "-n", "6", "-o", path)
+	r := rig.Fieldctl(t, "", "decode", "--as", "mib", "--json", path)
+	lines := map[string]bool{}
+	for line := range strings.Lines(r.Stdout) {
+		lines[line] = true
+	}
+	if r.Status != 0 || len(lines) != 6 {
+		t.Errorf("want 6 different records, and nothing else: %+v", r)
+	}
+
+	piped := n.Ctl("capture", "--port", fmt.Sprint(plan.Ports[1]), "-n", "1", "--snap", "50")
+	if r := rig.Fieldctl(t, piped, "decode", "--as", "mib", "-"); !strings.Contains(r.Stderr, "only 16 of the datagram's") {
+		t.Errorf("with --snap: %+v", r)
+	}
+	before, _ := os.ReadFile(path)
+	r = rig.Fieldctl(t, "", n.To("capture", "-i", "none0", "-o", path)...)
+	if after, _ := os.ReadFile(path); r.Status != 1 || !strings.Contains(r.Stderr, `no interface "none0"`) || len(after) != len(before) {
+		t.Errorf("on a missing interface: %+v", r)
+	}
+}
