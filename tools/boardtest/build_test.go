@@ -19,7 +19,8 @@ func TestStackAsARMCode(t *testing.T) {
 	t.Parallel()
 	emulator, err := debian.Tool("qemu-arm")
 	must(t, err)
-	out, err := debian.Run(workshop.Root, cross.ARMv7.GoEnv(), "go", "test", "-vet=off", "-timeout=45m", "-exec", emulator, "./stack/...")
+	args := append(append([]string{"test"}, cross.CompileFlags()...), "-vet=off", "-timeout=45m", "-exec", emulator, "./stack/...")
+	out, err := debian.Run(workshop.Root, cross.ARMv7.GoEnv(), "go", args...)
 	must(t, err)
 	if !strings.Contains(out, "ok  \t") {
 		t.Error("no test ran")

@@ -33,10 +33,6 @@ func fetchSources(b cross.Builder) error {
 }
 
 func sourceNames(b cross.Builder) ([]string, error) {
-	libc, err := cross.ARMv7.LibCSource()
-	if err != nil {
-		return nil, err
-	}
 	kernel, err := b.Cache.Kernel()
 	if err != nil {
 		return nil, err
@@ -53,7 +49,7 @@ func sourceNames(b cross.Builder) ([]string, error) {
 		}
 		packages = append(packages, loader)
 	}
-	names := []string{cross.LibUSBSource, libc}
+	names := []string{cross.LibUSBSource}
 	for _, p := range packages {
 		name, err := p.Source()
 		if err != nil {

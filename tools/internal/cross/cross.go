@@ -20,15 +20,15 @@ type Arch struct {
 	// Budget is the most that the binary may take, in bytes.
 	Budget int64
 
-	triplet string
-	libc    string // the Debian package with its C library
-	goEnv   []string
+	triplet      string
+	debian, musl string // what each calls it
+	goEnv        []string
 }
 
 // The processors. The project's budget is set for ARMv7; 64-bit code gets an eighth more.
 var (
-	ARMv7 = Arch{"armv7", 8 << 20, "arm-linux-gnueabihf", "libc6-dev-armhf-cross", []string{"GOOS=linux", "GOARCH=arm", "GOARM=7"}}
-	ARM64 = Arch{"arm64", 9 << 20, "aarch64-linux-gnu", "libc6-dev-arm64-cross", []string{"GOOS=linux", "GOARCH=arm64"}}
+	ARMv7 = Arch{"armv7", 8 << 20, "arm-linux-gnueabihf", "armhf", "arm-linux-musleabihf", []string{"GOOS=linux", "GOARCH=arm", "GOARM=7"}}
+	ARM64 = Arch{"arm64", 9 << 20, "aarch64-linux-gnu", "arm64", "aarch64-linux-musl", []string{"GOOS=linux", "GOARCH=arm64"}}
 )
 
 // GoEnv returns the environment in which the go command builds pure Go for a.
@@ -37,7 +37,7 @@ func (a Arch) GoEnv() []string { return append([]string{"CGO_ENABLED=0"}, a.goEn
 const (
 	mainPackage     = "./firmware/fieldgate"
 	buildTags       = "libusb,netgo,osusergo"
-	versionVariable = "github.com/fieldgate/fieldgate/firmware/node.version"
+	versionVariable = module + "firmware/node.version"
 )
 
 // A Builder builds the firmware of one checkout.
@@ -67,16 +67,20 @@ func (b Builder) Build(a Arch, path string) (Binary, error) {
 			return Binary{}, err
 		}
 	}
-	usb, err := b.libusb(a)
+	c, err := b.toolchain(a)
+	if err != nil {
+		return Binary{}, err
+	}
+	usb, err := b.libusb(a, c.cc)
 	if err != nil {
 		return Binary{}, fmt.Errorf("build libusb for %s: %w", a.Name, err)
 	}
-	env := append(a.GoEnv(), "CGO_ENABLED=1", "CC="+a.triplet+"-gcc", "CGO_CFLAGS=-Os", "CGO_LDFLAGS=",
+	env := append(a.GoEnv(), "CGO_ENABLED=1", `CC="`+c.cc+`"`, "CGO_CFLAGS=-Os", "CGO_LDFLAGS=",
 		"PKG_CONFIG_PATH=", "PKG_CONFIG_LIBDIR="+usb.dir)
 	ldflags := fmt.Sprintf("-s -w -buildid= -X %s=%s -linkmode external -extldflags '-static -Wl,--gc-sections,--build-id=none'",
 		versionVariable, b.Version)
-	if _, err := debian.Run(b.Root, env, "go", "build", "-trimpath", "-buildvcs=false", "-tags", buildTags,
-		"-ldflags", ldflags, "-o", path, mainPackage); err != nil {
+	args := append(append([]string{"build"}, CompileFlags()...), "-buildvcs=false", "-tags", buildTags, "-ldflags", ldflags, "-o", path, mainPackage)
+	if _, err := debian.Run(b.Root, env, "go", args...); err != nil {
 		return Binary{}, err
 	}
 	bin := Binary{Path: path}
@@ -86,8 +90,8 @@ func (b Builder) Build(a Arch, path string) (Binary, error) {
 	if bin.Inputs, err = toolVersions(a); err != nil {
 		return Binary{}, err
 	}
-	bin.Inputs = append(bin.Inputs, usb.record)
-	bin.Notices, err = b.notices(env, usb.source)
+	bin.Inputs = append(bin.Inputs, c.libc.Record(), usb.record)
+	bin.Notices, err = b.notices(env, usb.source, c.licence)
 	return bin, err
 }
 
@@ -128,18 +132,7 @@ func toolVersions(a Arch) ([]string, error) {
 		return nil, err
 	}
 	gcc, _, _ = strings.Cut(gcc, "\n")
-	libc, err := a.LibCSource()
-	if err != nil {
-		libc = "a C library that is not Debian's"
-	}
-	return []string{"# " + strings.TrimSpace(goVersion), "# " + gcc, "# " + libc}, nil
-}
-
-// LibCSource returns the source package of the C library that is linked in, as NAME=VERSION.
-func (a Arch) LibCSource() (string, error) {
-	version, err := debian.Run("", nil, "dpkg-query", "-W", "-f", "${Version}", a.libc)
-	version, _, _ = strings.Cut(version, "cross")
-	return "glibc=" + version, err
+	return []string{"# " + strings.TrimSpace(goVersion), "# " + gcc}, nil
 }
 
 // Describe returns the version of the checkout in root.

@@ -27,7 +27,7 @@ type library struct {
 
 // libusb builds the library without udev, which Debian's own build needs and which cannot be
 // linked statically. The folder is named after the source, so a change to it makes Go link again.
-func (b Builder) libusb(a Arch) (library, error) {
+func (b Builder) libusb(a Arch, cc string) (library, error) {
 	lib := library{source: b.LibUSB}
 	if lib.source == "" {
 		download, err := b.Cache.Upstream(LibUSBSource)
@@ -43,26 +43,27 @@ func (b Builder) libusb(a Arch) (library, error) {
 	if lib.record == "" {
 		lib.record = fmt.Sprintf("# libusb from a folder of source with the hash %x", sum)
 	}
-	lib.dir, err = b.Cache.Folder(fmt.Sprintf("libusb-%s-%x", a.Name, sum[:8]), func(dir string) error {
-		return compileLibUSB(a, lib.source, dir)
+	lib.dir, err = b.Cache.Folder(fmt.Sprintf("libusb-%x-%s", sum[:8], filepath.Base(filepath.Dir(cc))), func(dir string) error {
+		return compileLibUSB(a, cc, lib.source, dir)
 	})
 	return lib, err
 }
 
-func compileLibUSB(a Arch, source, dir string) error {
+func compileLibUSB(a Arch, cc, source, dir string) error {
 	source, err := filepath.Abs(source)
 	if err != nil {
 		return err
 	}
 	work := filepath.Join(dir, "work")
 	defer os.RemoveAll(work)
+	env := []string{"MAKEFLAGS=", "PATH=" + filepath.Dir(cc) + ":" + os.Getenv("PATH")} // configure cannot take a path with a space
 	for _, command := range [][]string{
 		{"cp", "-a", source + "/.", work},
-		{"sh", "-c", `cd work && ./configure "$@"`, "configure", "--host=" + a.triplet, "--disable-udev", "--disable-shared", libusbFlags},
+		{"sh", "-c", `cd work && ./configure "$@"`, "configure", "--host=" + a.triplet, "CC=" + filepath.Base(cc), "--disable-udev", "--disable-shared", libusbFlags},
 		{"make", "-C", "work/libusb", fmt.Sprint("-j", runtime.NumCPU())},
 		{"cp", "work/libusb/.libs/libusb-1.0.a", "work/libusb/libusb.h", "."},
 	} {
-		if _, err := debian.Run(dir, []string{"MAKEFLAGS="}, command[0], command[1:]...); err != nil {
+		if _, err := debian.Run(dir, env, command[0], command[1:]...); err != nil {
 			return err
 		}
 	}

@@ -1,6 +1,7 @@
 package cross
 
 import (
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -11,19 +12,27 @@ import (
 )
 
 // notices gathers the licence of everything that is linked into the firmware.
-func (b Builder) notices(env []string, libusb string) (string, error) {
+func (b Builder) notices(env []string, libusb, libcLicence string) (string, error) {
 	intro, err := os.ReadFile(filepath.Join(b.Root, "boards", "NOTICES.txt"))
 	if err != nil {
 		return "", err
 	}
-	modules, err := debian.Run(b.Root, env, "go", "list", "-deps", "-tags", buildTags, "-f",
+	usb, usbErr := Notice("libusb", licenceFiles(libusb)...)
+	libc, libcErr := Notice("musl", libcLicence)
+	modules, err := GoNotices(b.Root, append(env, "GOFLAGS=-tags="+buildTags), mainPackage)
+	return string(intro) + usb + libc + modules, errors.Join(usbErr, libcErr, err)
+}
+
+// GoNotices returns the licences of Go and of each module that is linked into a main package, when
+// it is built in the checkout root with env added to the environment.
+func GoNotices(root string, env []string, mainPackage string) (text string, err error) {
+	modules, err := debian.Run(root, env, "go", "list", "-deps", "-f",
 		"{{with .Module}}{{.Path}} {{.Version}}\t{{.Dir}}{{else}}Go\t{{.Root}}{{end}}", mainPackage)
 	if err != nil {
 		return "", err
 	}
-	works := append(strings.Split(strings.TrimSpace(modules), "\n"), "libusb, and the licence of the GNU C Library\t"+libusb)
+	works := strings.Split(strings.TrimSpace(modules), "\n")
 	slices.Sort(works)
-	text := string(intro)
 	for _, work := range slices.Compact(works) {
 		name, dir, _ := strings.Cut(work, "\t")
 		notice, err := Notice(strings.TrimSpace(name), licenceFiles(dir)...)

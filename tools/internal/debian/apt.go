@@ -14,9 +14,9 @@ const (
 	keyring = "/usr/share/keyrings/debian-archive-keyring.gpg"
 )
 
-// Package returns an armhf package.
+// Package returns an armhf package, or with the name NAME:arm64 a 64-bit one.
 func (c *Cache) Package(name string) (Download, error) {
-	return c.download(name, "*.deb", func(dir string) error { return c.fetchPackage(dir, name) })
+	return c.download(strings.ReplaceAll(name, ":", "-"), "*.deb", func(dir string) error { return c.fetchPackage(dir, name) })
 }
 
 // Kernel returns the package of the current kernel for ARMv7 boards.
@@ -86,7 +86,7 @@ func (c *Cache) aptOptions() []string {
 		"-oDir::Etc::SourceList=" + filepath.Join(state, "sources.list"),
 		"-oDir::Etc::SourceParts=" + os.DevNull,
 		"-oAPT::Architecture=armhf",
-		"-oAPT::Architectures=armhf",
+		"-oAPT::Architectures=armhf,arm64",
 	}
 }
 

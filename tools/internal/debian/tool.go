@@ -16,7 +16,6 @@ var toolPackages = map[string]string{
 	"apt-get":                 "apt",
 	"bzip2":                   "bzip2",
 	"dpkg-deb":                "dpkg",
-	"dpkg-query":              "dpkg",
 	"e2fsck":                  "e2fsprogs",
 	"make":                    "make",
 	"mcopy":                   "mtools",
