@@ -11,7 +11,9 @@ import (
 
 	"github.com/fieldgate/fieldgate/drivers/radio"
 	"github.com/fieldgate/fieldgate/drivers/usb"
+	"github.com/fieldgate/fieldgate/firmware/diag"
 	"github.com/fieldgate/fieldgate/firmware/service/jdss"
+	"github.com/fieldgate/fieldgate/firmware/update"
 	"github.com/fieldgate/fieldgate/tools/internal/qemu"
 	"github.com/fieldgate/fieldgate/tools/internal/rig"
 	"github.com/fieldgate/fieldgate/tools/internal/traffic"
@@ -41,7 +43,7 @@ func hears(m *qemu.Machine, text string) {
 	qemu.Watch(m, "jdss.watch", jdss.WatchParams{After: new(uint64)}, func(r jdss.Received) bool { return strings.Contains(r.XML, text) })
 }
 
-func TestANanoPiBootsToARadioThatIsUp(t *testing.T) {
+func TestANanoPiBootsToARadioThatIsUpAndTakesAnUpdate(t *testing.T) {
 	t.Parallel()
 	m := qemu.New(t, workshop.Stock(t, "nanopi-neo"))
 	m.Console.SetNoise(500)
@@ -53,7 +55,16 @@ func TestANanoPiBootsToARadioThatIsUp(t *testing.T) {
 	if !strings.HasPrefix(s.Radio.Address.String(), "10.47.231.") || !strings.HasPrefix(s.Node.Name, "fieldgate-") || !s.Board.Watchdog {
 		t.Errorf("%+v", s)
 	}
-	t.Logf("problems of the boot: %q", s.Board.Problems)
+	m.Diagnosed("board.boot", diag.Pass, "from slot a")
+
+	m.Console.SetNoise(0)
+	f := newFleet(t)
+	bundle, _ := f.release(workshop.Spec(t, "nanopi-neo"), "v2")
+	refuses(t, m, "fieldctl config set update.trust", bundle)
+	m.Ctl("config", "set", "update.trust", update.KeyOf(f.key).String(), "update.settle", "2s")
+	if out := m.Ctl("update", bundle); out != "v2 runs from slot b, and is kept\n" {
+		t.Errorf("update printed %q", out)
+	}
 }
 
 func TestTwoGatewaysTalkThroughAReplugAndKeepSilence(t *testing.T) {

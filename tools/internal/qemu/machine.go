@@ -32,7 +32,8 @@ type model struct {
 
 var models = map[string]model{
 	// The Orange Pi PC has the same chip as the NanoPi NEO. usb-net is a full-speed device, so it needs an OHCI bus.
-	"nanopi-neo": {`-M orangepi-pc -drive if=sd,format=raw,cache=unsafe,file=CARD
+	// With a thread for each of its four cores, a busy host stalls the guest at every flush of the TLB.
+	"nanopi-neo": {`-M orangepi-pc -accel tcg,thread=single -drive if=sd,format=raw,cache=unsafe,file=CARD
 		-serial chardev:console -net nic,netdev=wired`, "usb-bus.7"},
 	"qemu-virt": {`-M virt,highmem=off -m 256 -serial file:CONSOLE.out -device pci-serial,chardev=console
 		-drive if=pflash,format=raw,readonly=on,file=IMAGE.flash0 -drive if=pflash,format=raw,readonly=on,file=IMAGE.flash1
