@@ -2,6 +2,7 @@ package exi_test
 
 import (
 	"bytes"
+	"io"
 	"runtime"
 	"testing"
 
@@ -53,5 +54,29 @@ func TestJDSSDMGrammarIsSmall(t *testing.T) {
 	runtime.KeepAlive(g)
 	if t.Logf("keeps %d KiB", kept>>10); kept > 3<<20 {
 		t.Error("want under 3 MiB")
+	}
+}
+
+func TestMemoryIsLinear(t *testing.T) {
+	files := conformance(t, "jdssdm")
+	opts := exi.Options{Grammar: load(t, files, jdssdmRoot), Alignment: exi.Compression}
+	held := func(doc []byte) (encoder, decoder int) {
+		before, e, d := liveHeap(), newEncoder(t, opts), newDecoder(t, opts)
+		stream, err := e.Encode(nil, doc)
+		encoder = liveHeap() - before
+		if err != nil || drain(d, stream) != io.EOF {
+			t.Fatal("the document does not cross:", err)
+		}
+		decoder = liveHeap() - before - encoder
+		runtime.KeepAlive(e)
+		runtime.KeepAlive(d)
+		runtime.KeepAlive(doc)
+		return encoder, decoder
+	}
+	largest := read(t, files, "samples/Overlay-All-Units-NORMAL.xml")
+	e1, d1 := held(largest)
+	e10, d10 := held(tenfold(largest))
+	if t.Logf("an encoder holds %d and %d KiB, a decoder %d and %d KiB", e1>>10, e10>>10, d1>>10, d10>>10); e10 > 12*e1 || d10 > 12*d1 {
+		t.Error("want ten times the document in about ten times the memory")
 	}
 }

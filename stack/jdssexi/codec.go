@@ -17,6 +17,9 @@ var ErrMismatch = errors.New("the sender probably uses other EXI schemas")
 // Larger messages are rare, and their buffers should not outlive them.
 const keptSize = 64 << 10
 
+// usualRatio is how much larger than its stream the XML of a short message is.
+const usualRatio = 16
+
 // Options configure a Codec.
 type Options struct {
 	Grammar *exi.Grammar
@@ -68,7 +71,7 @@ func (c *Codec) decode(dst, stream []byte, g *exi.Grammar) (out []byte, err erro
 			return dst, err
 		}
 	}
-	xml, err := d.Decode(nil, stream)
+	xml, err := d.Decode(make([]byte, 0, min(usualRatio*len(stream), keptSize)), stream)
 	ownPrefixes := d.Options().Preserve&exi.PreservePrefixes != 0
 	if err == nil && len(xml) <= keptSize { // after an error, what it holds is unknown
 		pool.Put(d)
