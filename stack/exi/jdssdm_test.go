@@ -26,8 +26,8 @@ func TestJDSSDMMessages(t *testing.T) {
 				xml := decode(t, opts, stream)
 				compareEvents(t, events(t, exi.Options{}, encode(t, exi.Options{}, xml)), want)
 			}
-			if !bytes.Equal(inflated(opts, small), inflated(opts, fast)) {
-				t.Error("the effort changed what is compressed")
+			if want := inflated(opts, theirs); !bytes.Equal(inflated(opts, fast), want) || !bytes.Equal(inflated(opts, small), want) {
+				t.Error("once inflated, a stream differs from the reference")
 			}
 			reference, fastTotal, bestTotal = reference+len(theirs), fastTotal+len(fast), bestTotal+len(small)
 		})

@@ -107,7 +107,7 @@ func TestAReplyThatGrowsBeyondItsPartsStillFits(t *testing.T) {
 		}
 	}
 	a.send(jdssdm.Sketch, "mixed", "m >words<b/") // the Unit has both text and children
-	for i := range 60 { // which leaves only a full sync
+	for i := range 60 {                           // which leaves only a full sync
 		a.send(jdssdm.Sketch, fmt.Sprint("again", i), "0")
 	}
 	n.pass(0)
