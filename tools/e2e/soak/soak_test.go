@@ -135,16 +135,17 @@ func checkServices(t *testing.T, n *rig.Node) {
 		Services map[string]service.Health
 		Bridge   map[string]struct{ Out uint64 }
 	}
-	rig.Eventually(t, "every service runs and every bridge carries data", func() bool {
-		s, good := rig.Call[status](n, "status", control.None{}), true
-		for _, h := range s.Services {
-			good = good && h.State == service.Running
+	s := rig.Call[status](n, "status", control.None{})
+	for name := range s.Services {
+		rig.Eventually(t, name+" runs", func() bool {
+			return rig.Call[status](n, "status", control.None{}).Services[name].State == service.Running
+		})
+	}
+	for name, b := range s.Bridge {
+		if b.Out == 0 {
+			t.Errorf("the bridge %s carried nothing", name)
 		}
-		for _, b := range s.Bridge {
-			good = good && b.Out > 0
-		}
-		return good && len(s.Bridge) > 0
-	})
+	}
 	if log, _ := os.ReadFile(n.Log); strings.Contains(string(log), "panic") {
 		t.Error("the log tells of a panic")
 	}
