@@ -20,7 +20,7 @@ import (
 const callTimeout = 60 * time.Second
 
 type globals struct {
-	To   string `help:"The node: unix:PATH or serial:PORT. Default: the one on this machine." env:"FIELDGATE_TO" placeholder:"NODE"`
+	To   string `help:"The node: unix:PATH or serial:PORT. Default: the only node on this computer or attached to it." env:"FIELDGATE_TO" placeholder:"NODE"`
 	JSON bool   `help:"Print JSON, one value a line." name:"json"`
 }
 

@@ -5,6 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"math/rand/v2"
+	"os"
+	"path/filepath"
 	"slices"
 	"sync"
 	"time"
@@ -80,10 +82,14 @@ func soldierDemo(ctx context.Context, s *stage) error {
 
 	d.tell("the three pictures agree: %d objects each", objects)
 	fmt.Fprintln(s.out, "\nThe gateways keep running. In another terminal, try:")
-	for _, command := range []string{"status", "jdss picture", "jdss watch", "logs"} {
+	for _, command := range []string{"status", "jdss picture", "jdss watch", "diag", "web"} {
 		s.suggest(s.nodes[0], command)
 	}
-	s.suggest(s.nodes[1], "jdss send docs/examples/contact.xml")
+	squad, contact := traffic.NewSquad("", 1, rand.Uint64()), filepath.Join(s.dir, "contact.xml")
+	if err := os.WriteFile(contact, squad.Contact(time.Now(), squad.NewOID(), false), 0o600); err != nil {
+		return err
+	}
+	s.suggest(s.nodes[1], "jdss send "+contact)
 	s.suggest(nil, "sim --gateways 6 --rate 9600 --loss 20%")
 	<-ctx.Done()
 	return nil

@@ -15,8 +15,10 @@ import (
 	"testing"
 	"time"
 
+	"github.com/fieldgate/fieldgate/firmware/bridge"
 	"github.com/fieldgate/fieldgate/firmware/control"
 	"github.com/fieldgate/fieldgate/firmware/service"
+	"github.com/fieldgate/fieldgate/firmware/service/irig168"
 	"github.com/fieldgate/fieldgate/firmware/service/tmns"
 	"github.com/fieldgate/fieldgate/stack/cot"
 	"github.com/fieldgate/fieldgate/tools/internal/fullnode"
@@ -75,6 +77,8 @@ func TestSoak(t *testing.T) {
 			_, _ = control.Call[tmns.PushResult](t.Context(), a.Client, "tmns.push", tmns.PushParams{MDID: uint32(i + 1), Packages: packages}) // it fails on a dead link
 			if at(500*time.Millisecond, 0) {
 				a.act(random)
+				sample := irig168.Fix{Lat: new(52 + random.Float64()), Lon: new(5.0), Height: new(300.0)}
+				rig.Call[control.None](a.Node, "irig168.push", irig168.PushParams{Mission: "FLIGHT", Sample: &sample})
 			}
 		}
 		if at(time.Second, 0) {
@@ -87,7 +91,7 @@ func TestSoak(t *testing.T) {
 		case at(20*time.Second, 13*time.Second):
 			w.setLink(flaps%2, "up")
 			flaps++
-		case at(30*time.Second, 0):
+		case at(30*time.Second, 28*time.Second):
 			bravo.Kill()
 			bravo.start()
 			kills++
@@ -133,7 +137,7 @@ func phone(n int) []byte {
 func checkServices(t *testing.T, n *rig.Node) {
 	type status struct {
 		Services map[string]service.Health
-		Bridge   map[string]struct{ Out uint64 }
+		Bridge   bridge.Status
 	}
 	s := rig.Call[status](n, "status", control.None{})
 	for name := range s.Services {
@@ -142,7 +146,7 @@ func checkServices(t *testing.T, n *rig.Node) {
 		})
 	}
 	for name, b := range s.Bridge {
-		if b.Out == 0 {
+		if b.Out+b.Skipped["looped"] == 0 { // the TmNS tunnel joins a network to itself here
 			t.Errorf("the bridge %s carried nothing", name)
 		}
 	}

@@ -92,7 +92,7 @@ func TestMetricsFollowTheNode(t *testing.T) {
 		return text
 	}
 	text := await("up 1", "radio_up 1", `check{name="jdss.heard"} 0`, `jdss_peer_in_sync{address="528/2/0"`, "jdss_bytes_sent_total ",
-		`mib_point_value{device="front_end",point="lna_temp",unit="degC"} `, "irig168_sessions 3", `tmns_received_total{mdid="2`, "bridge_out_total{")
+		`mib_point_value{device="front_end",point="lna_temp",unit="degC"} `, "irig168_sessions 4", `tmns_received_total{mdid="2`, "bridge_out_total{")
 	parser := expfmt.NewTextParser(model.LegacyValidation)
 	if _, err := parser.TextToMetricFamilies(strings.NewReader(text)); err != nil {
 		t.Error(err)

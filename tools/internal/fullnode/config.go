@@ -54,12 +54,14 @@ timers = { t1 = "200ms" }
 mission = [
   { id = "CHECKOUT", source = "test-pattern", period = "$period" },
   { id = "EXERCISE", source = "push", many_tracks = true, origin = [52.1, 5.3, 40.0] },
+  { id = "FLIGHT", source = "push" },
   { id = "TELEMETRY", source = "push", type = "telemetry" },
 ]
 user = [{ id = "range", secret = "$secret", missions = ["*"] }]
 client = [
   { server = "$peer", user = "range", secret = "$secret", retry = "1s", mission = "CHECKOUT", type = "test-pattern" },
   { server = "$peer", user = "range", secret = "$secret", retry = "1s", mission = "EXERCISE", track = "Post $other" },
+  { server = "$peer", user = "range", secret = "$secret", retry = "1s", mission = "FLIGHT" },
   { server = "$peer", user = "range", secret = "$secret", retry = "1s", mission = "TELEMETRY", type = "telemetry" },
 ]
 
@@ -77,14 +79,13 @@ chat_group = "224.10.10.1:$chat"
 
 [gnss]
 port = "$receiver"
-set_clock = false
 
 [bridge]
 gnss_to_jdss = { name = "Post $number" }
 health_to_mib = { period = "1s" }
 mib_to_tmns = { destination = "$far_telemetry", first_mdid = $number000000 }
 jdss_to_irig168 = [{ mission = "EXERCISE" }]
-irig168_to_jdss = [{ client = "EXERCISE", name = "Hawk $number" }]
+irig168_to_jdss = [{ client = "FLIGHT", name = "Hawk $number" }]
 tmns_to_irig168 = [{ mission = "TELEMETRY", mdids = $number }]
 irig168_to_tmns = [{ client = "TELEMETRY", mdids = $other }]
 `

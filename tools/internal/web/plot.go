@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -104,11 +105,14 @@ func newPlot(objects []jdss.Object) *plot {
 			p.Parallels = append(p.Parallels, gridLine{y, strconv.FormatFloat(lat, 'f', decimals, 64)})
 		}
 	}
-	for _, o := range objects {
-		if points := pointsOf(o); len(points) > 0 {
-			p.add(f.mark(o, points), o.Name)
+	for _, own := range []bool{true, false} { // our own have first claim to a label
+		for _, o := range objects {
+			if points := pointsOf(o); len(points) > 0 && o.Own == own {
+				p.add(f.mark(o, points), o.Name)
+			}
 		}
 	}
+	slices.Reverse(p.Marks) // and are drawn on top
 	return p
 }
 

@@ -14,7 +14,7 @@ func at(lat, lon float64) jdss.Object { return jdss.Object{Latitude: &lat, Longi
 
 func TestThePlotIsNorthUpAndSpansTheDateLine(t *testing.T) {
 	m := newPlot([]jdss.Object{at(60, 179.99), {}, at(60.01, -179.99)}).Marks
-	if dx, dy := m[1].X-m[0].X, m[0].Y-m[1].Y; dx < 200 || math.Abs(dx-dy) > 2 { // a degree east is half a degree north here
+	if dx, dy := m[0].X-m[1].X, m[1].Y-m[0].Y; dx < 200 || math.Abs(dx-dy) > 2 { // a degree east is half a degree north here
 		t.Errorf("the second is %v to the right and %v above", dx, dy)
 	}
 }
