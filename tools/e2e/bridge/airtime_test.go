@@ -5,7 +5,6 @@ import (
 	"math/rand/v2"
 	"net/netip"
 	"slices"
-	"strings"
 	"testing"
 	"time"
 
@@ -33,9 +32,9 @@ func squad(size int) (phones []cot.Event) {
 }
 
 // airtime returns the bytes, from the IP header on, that one position takes in JDSS, CoT XML and TAK protobuf.
-func airtime(t testing.TB, keys string, size int) (jdss, xml, protobuf float64) {
+func airtime(t testing.TB, encoding string, size int) (jdss, xml, protobuf float64) {
 	net, m := newRadioNet(t), newMesh(t)
-	net.more = keys
+	net.more = fmt.Sprintf("encoding = %q", encoding)
 	heard := watch(t, net.start(t, 2, ""))
 	net.start(t, 1, m.config())
 	for _, e := range squad(size) {
@@ -57,21 +56,16 @@ func airtime(t testing.TB, keys string, size int) (jdss, xml, protobuf float64) 
 
 func TestBatchedPositionIsFarSmallerThanItsProtobuf(t *testing.T) {
 	t.Parallel()
-	if jdss, _, protobuf := airtime(t, `encoding = "gzip"`, 10); jdss > protobuf/2 {
+	if jdss, _, protobuf := airtime(t, "exi", 10); jdss > protobuf/4 {
 		t.Errorf("a position takes %v bytes, and %v as protobuf", jdss, protobuf)
 	}
 }
 
 func BenchmarkAirtime(b *testing.B) {
-	for _, encoding := range []string{"gzip", "exi", "exi+schema"} {
+	for _, encoding := range []string{"gzip", "exi"} {
 		for _, size := range []int{1, 10, 32} {
 			b.Run(fmt.Sprint(encoding, "/", size), func(b *testing.B) {
-				name, informed := strings.CutSuffix(encoding, "+schema")
-				keys := fmt.Sprintf("encoding = %q\n", name)
-				if informed {
-					keys += fmt.Sprintf("schemas = [%q]", rig.Conformance(b, "jdssdm/xsd/JDSSDM-1.1-Root.xsd"))
-				}
-				jdss, xml, protobuf := airtime(b, keys, size)
+				jdss, xml, protobuf := airtime(b, encoding, size)
 				b.ReportMetric(0, "ns/op")
 				b.ReportMetric(jdss, "B/position")
 				b.ReportMetric(xml, "B/xml")
