@@ -65,7 +65,7 @@ func laptopDisk(t *testing.T, m *qemu.Machine) (install string) {
 	if out, err := build.CombinedOutput(); err != nil {
 		t.Fatalf("%v\n%s", err, out)
 	}
-	m.Args = []string{"-drive", "if=none,id=laptop,format=raw,readonly=on,file=" + program, "-device", "virtio-blk-device,drive=laptop,serial=laptop"}
+	m.Args = []string{"-drive", "if=none,id=laptop,format=raw,readonly=on,file=" + program, "-device", "virtio-blk-pci,drive=laptop,serial=laptop"}
 	return `mkdir /tmp/laptop; mount -t tmpfs laptop /tmp/laptop; cd /tmp/laptop
 		cat /dev/$(grep -l laptop /sys/block/vd*/serial | cut -d/ -f4) > fieldctl; chmod +x fieldctl
 		until [ -e /dev/ttyACM0 ]; do sleep 0.2; done
@@ -74,7 +74,9 @@ func laptopDisk(t *testing.T, m *qemu.Machine) (install string) {
 
 func TestConfigOverSerialAndUSBOutlastsThePowerUntilItIsWiped(t *testing.T) {
 	t.Parallel()
-	m := qemu.New(t, workshop.Probed(t))
+	spec := workshop.ProbedSpec(t)
+	spec.Board.Modules = append(spec.Board.Modules, "virtio_pci") // on PCI the second disk comes after the card
+	m := qemu.New(t, workshop.Build(t, "own-laptop", spec))
 	install := laptopDisk(t, m)
 	overUSB := func(script string) string { t.Helper(); return m.Shell("cd /tmp/laptop; PATH=.:$PATH\n" + script) }
 	m.Card.Flash("--config", numberedConfig(t, 1, "[console]\nusb = \"dummy_udc.0\"\n[jdss]"))
@@ -86,8 +88,8 @@ func TestConfigOverSerialAndUSBOutlastsThePowerUntilItIsWiped(t *testing.T) {
 	usbSerial := regexp.MustCompile(`FG[0-9A-F]{10}`).FindString(listed)
 	wantText(t, listed, "serial:/dev/ttyACM0  usb   "+usbSerial+"  range-1")
 	wantText(t, overUSB(`fieldctl config set jdss.country 528 --confirm-within 1h; fieldctl config confirm
-		echo disconnect > /sys/class/udc/dummy_udc.0/soft_connect; while [ -e /dev/ttyACM0 ]; do sleep 0.2; done
-		echo connect > /sys/class/udc/dummy_udc.0/soft_connect; until [ -e /dev/ttyACM0 ]; do sleep 0.2; done
+		host=$(readlink -f /sys/class/tty/ttyACM0/device/..) # the board's end sees this as a pulled cable
+		echo 0 > $host/authorized; test ! -e /dev/ttyACM0; echo 1 > $host/authorized; until [ -e /dev/ttyACM0 ]; do sleep 0.2; done
 		fieldctl config show | sed s/shot.csv/other.csv/ > new.toml; sed '$d' /data/shot.csv > other.csv
 		fieldctl config diff new.toml; fieldctl config apply new.toml; cmp other.csv /data/other.csv
 		fieldctl config set jdss.system 43 --confirm-within 1h`),
@@ -97,8 +99,8 @@ func TestConfigOverSerialAndUSBOutlastsThePowerUntilItIsWiped(t *testing.T) {
 	wantText(t, m.PowerOn().Ctl("config", "show"), "system = 42", "country = 528", "other.csv", "# a comment to keep", `secret = "********"`)
 	m.Diagnosed("config.state", diag.Warn, "rolled back")
 	wantText(t, m.Shell(install), usbSerial)
-	wantText(t, overUSB(`fieldctl config get jdss.system; fieldctl config reset --yes; test ! -e /data/other.csv
-		grep -q hush-on-the-card /data/fieldgate.toml; fieldctl config get irig168.mission.0.file`), "42\n", "\nshot.csv")
+	overUSB(`test "$(fieldctl config get jdss.system)" = 42; fieldctl config reset --yes; test ! -e /data/other.csv
+		grep -q hush-on-the-card /data/fieldgate.toml; test "$(fieldctl config get irig168.mission.0.file)" = shot.csv`)
 
 	onCard := func() bool {
 		return bytes.Contains(append(m.Card.Region(card.SeedArea), m.Card.Region(card.DataArea)...), []byte("hush-on-the-card"))
@@ -107,7 +109,6 @@ func TestConfigOverSerialAndUSBOutlastsThePowerUntilItIsWiped(t *testing.T) {
 		t.Fatal("the secret is not where this test looks for it")
 	}
 	wantText(t, m.Ctl("wipe", "--yes", "--overwrite"), "is wiped")
-	m.AwaitReset()
 	s := m.Until("the default role", func(s qemu.Status) bool { return strings.HasPrefix(s.Node.Name, "fieldgate-") })
 	if m.PowerCut(); onCard() || s.Board.ConfigError != "" {
 		t.Errorf("the secret is still on the card, or %q", s.Board.ConfigError)
