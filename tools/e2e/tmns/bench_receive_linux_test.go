@@ -82,11 +82,16 @@ type search struct {
 	best, next float64
 }
 
-// step tries full speed at first and after a success, and backs off after a loss.
+// step raises the rate after a success. After a loss it goes half-way back to the best.
 func (s *search) step() {
-	reached, whole := s.trial(s.next)
-	if s.next = max(s.best, 0.85*reached); whole {
-		s.best, s.next = max(s.best, reached), 1.25*reached
+	switch reached, whole := s.trial(s.next); {
+	case whole:
+		s.best = max(s.best, reached)
+		s.next = 1.25 * s.best
+	case s.best == 0:
+		s.next = 0.75 * reached
+	default:
+		s.next = (s.best + max(s.best, reached)) / 2
 	}
 }
 
@@ -114,7 +119,7 @@ func BenchmarkReceiveAndRecord(b *testing.B) {
 				time.Sleep(600 * time.Millisecond) // the last block is written after half a sync interval
 				return reached, settled(func() uint64 { return r.status().Recorder.Messages }, s.next)
 			}}
-			for range 8 {
+			for range 10 {
 				bare.step()
 				node.step()
 			}

@@ -142,6 +142,17 @@ func TestMistakesAreNamedAndSpareTheOutputFile(t *testing.T) {
 	}
 }
 
+func TestDiagNamesAGapWithAdvice(t *testing.T) {
+	r := flight(t)
+	file := r.path("gap.tmns")
+	wire, _ := (&tmns.Message{MDID: 2, Time: 100e9}).Append(nil)
+	wire, _ = (&tmns.Message{MDID: 2, Time: 100e9 + 1, Sequence: 4}).Append(wire)
+	must(t, os.WriteFile(file, wire, 0o600))
+	r.Ctl("tmns", "replay", file, "--mdl", r.mdl, "--interface", "lo")
+	rig.Eventually(t, "both have come", func() bool { return r.status().Received == 2 })
+	contains(t, strings.Join(strings.Fields(rig.Fieldctl(t, "", r.To("diag")...).Stdout), " "), "MDID 2 lost 3 of 5", "check cables")
+}
+
 func TestRangeDemoReplaysWhatItRecorded(t *testing.T) {
 	t.Parallel()
 	p := rig.Background(t, "demo", "--role", "range")

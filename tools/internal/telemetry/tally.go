@@ -37,13 +37,13 @@ type Row struct {
 	Flags       uint16  `json:"flags"` // of the latest message
 }
 
-// Add counts a message, and reports whether it is new.
-func (t *Tally) Add(m *tmns.Message) bool {
+// Add counts a message.
+func (t *Tally) Add(m *tmns.Message) {
 	s := t.streams[m.MDID]
 	if s == nil {
 		if len(t.streams) == maxTallied {
 			t.Uncounted++
-			return true
+			return
 		}
 		if t.streams == nil {
 			t.streams = map[uint32]*tallied{}
@@ -51,11 +51,9 @@ func (t *Tally) Add(m *tmns.Message) bool {
 		s = new(tallied)
 		t.streams[m.MDID] = s
 	}
-	if s.tracker.Observe(m.Sequence, m.Time) == tmns.Duplicate {
-		return false
+	if s.tracker.Observe(m.Sequence, m.Time) != tmns.Duplicate {
+		s.flags, s.bytes = m.Flags, s.bytes+uint64(m.Len())
 	}
-	s.flags, s.bytes = m.Flags, s.bytes+uint64(m.Len())
-	return true
 }
 
 // Rows returns the counts by MDID. Their rates cover the period since the last call.
