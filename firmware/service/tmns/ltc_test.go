@@ -50,6 +50,7 @@ func TestSection26_2_1_1_UnicastAndBroadcastAreReceived(t *testing.T) {
 	n := newNode(t, func(doc *mdl.Document) {
 		doc.Messages[0].Address, doc.Messages[1].Address = netip.MustParseAddr("127.0.0.1"), netip.MustParseAddr("127.255.255.255")
 	}).up(recorder)
+	n.held.Close() // only one socket hears a unicast
 	n.feed(message(1, 10), message(2, 11), message(3, 12))
 	expect(t, n.fetch(""), "1#0@10 2#0@11 3#0@12")
 }

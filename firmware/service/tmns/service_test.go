@@ -48,6 +48,7 @@ type node struct {
 	t       testing.TB
 	dir     string
 	port    uint16    // of every message in its MDL
+	held    *udp.Conn // keeps other tests from being given the port
 	out     *udp.Conn // for feeding it
 	numbers map[uint32]uint32
 	stop    func()
@@ -56,9 +57,8 @@ type node struct {
 // newNode prepares a folder that holds the bench MDL, as edit leaves it.
 func newNode(t testing.TB, edit func(*mdl.Document)) *node {
 	t.Helper()
-	// The port stays taken, so that no other test is given it.
-	held := open(t, udp.Config{Addr: netip.MustParseAddrPort("127.26.0.1:0"), Shared: true})
-	n := &node{t: t, dir: t.TempDir(), port: held.LocalAddr().Port(), out: open(t, udp.Config{}), numbers: map[uint32]uint32{}}
+	held := open(t, udp.Config{Shared: true})
+	n := &node{t: t, dir: t.TempDir(), held: held, port: held.LocalAddr().Port(), out: open(t, udp.Config{}), numbers: map[uint32]uint32{}}
 	doc := benchMDL(n.port)
 	if edit != nil {
 		edit(doc)

@@ -172,7 +172,7 @@ func TestSection26_4_1_4_DeliveryDSCPMarksTheDataChannel(t *testing.T) {
 		if got := tos.Origin(raw); got != want {
 			t.Errorf("%s by TCP: DSCP %d", list, got)
 		}
-		dscp, ttl := marks(t, netip.MustParseAddrPort("239.26.9.3:0"), func(port int) {
+		dscp, ttl := marks(t, netip.AddrPortFrom(netip.MustParseAddr("239.26.9.3"), open(t, udp.Config{Shared: true}).LocalAddr().Port()), func(port int) {
 			c = n.dial(list)
 			c.ask(200, "SETUP", fmt.Sprint("Transport: TMNS/TMNSP/UDP;multicast;destination=239.26.9.3;ttl=5;client_port=", port))
 			c.ask(200, "PLAY")
