@@ -44,13 +44,22 @@ func stagesOf(m *qemu.Machine, fieldctl *rig.Process, idle card.Slot, version st
 func TestPowerCutsDuringAnUpdateLeaveTheOldSystemOrTheNew(t *testing.T) {
 	t.Parallel()
 	cuts, seed := qemu.Cuts(t)
-	random := rand.New(rand.NewPCG(seed, 8))
+	const perCard = 25
+	for from := 0; from < cuts; from += perCard {
+		t.Run(fmt.Sprint("card", 1+from/perCard), func(t *testing.T) { cutUpdates(t, seed, from, min(from+perCard, cuts)) })
+	}
+}
+
+// cutUpdates makes the cuts with the numbers from up to to, one after the other on one card.
+func cutUpdates(t *testing.T, seed uint64, from, to int) {
+	t.Parallel()
+	random := rand.New(rand.NewPCG(seed, uint64(from)))
 	f, spec := newFleet(t), workshop.Spec(t, "qemu-virt")
 	m := f.board(workshop.Stock(t, "qemu-virt"), "2s")
 	stock := m.Card.Region(card.SlotA.Area())
 	systems := map[string][]byte{spec.Version: stock}
 	first := m.PowerOn().Until("JDSS running", jdssRuns)
-	for now, cut := first, 0; cut < cuts; cut++ {
+	for now, cut := first, from; cut < to; cut++ {
 		// The idle slot gets a header over rubbish, so that starting it too early cannot go unseen.
 		idle, version := now.Board.Slot.Other(), fmt.Sprint("v", cut+2)
 		_, err := m.Card.WriteAt(append(stock[:card.SectorSize:card.SectorSize], make([]byte, len(stock)-card.SectorSize)...), idle.Area().Offset)
