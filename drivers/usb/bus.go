@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
-	"slices"
+	"sort"
 	"strconv"
 	"strings"
 )
@@ -26,7 +26,7 @@ func (b Bus) Devices() ([]Device, error) {
 		d := &devices[i]
 		d.Manufacturer, d.Name, d.Serial = b.read(d.Port, "manufacturer"), b.read(d.Port, "product"), b.read(d.Port, "serial")
 	}
-	slices.SortFunc(devices, func(a, b Device) int { return strings.Compare(a.Port, b.Port) })
+	sort.Slice(devices, func(i, j int) bool { return devices[i].Port < devices[j].Port })
 	return devices, err
 }
 

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"maps"
 	"slices"
+	"sort"
 	"time"
 
 	"github.com/fieldgate/fieldgate/stack/exi"
@@ -79,6 +80,8 @@ func (s *stack) exiStatus(now Time) EXIStatus {
 		m.HeardSeconds = (now.Mono - m.heard).Round(time.Millisecond).Seconds()
 		status.Mismatches = append(status.Mismatches, m)
 	}
-	slices.SortFunc(status.Mismatches, func(a, b Mismatch) int { return cmp.Compare(a.Address.String(), b.Address.String()) })
+	sort.Slice(status.Mismatches, func(i, j int) bool {
+		return status.Mismatches[i].Address.String() < status.Mismatches[j].Address.String()
+	})
 	return status
 }

@@ -1,10 +1,10 @@
 package jdss
 
 import (
-	"cmp"
 	"fmt"
 	"maps"
 	"slices"
+	"sort"
 
 	"github.com/fieldgate/fieldgate/stack/jdssdm"
 	"github.com/fieldgate/fieldgate/stack/nffi"
@@ -47,7 +47,7 @@ func (g *Gateway) Snapshot(now Time) []Record {
 			records = append(records, Record{Seq: seq, Only: h.item.only, Packed: h.payload()})
 		}
 	}
-	slices.SortFunc(records, func(a, b Record) int { return cmp.Compare(a.Seq, b.Seq) })
+	sort.Slice(records, func(i, j int) bool { return records[i].Seq < records[j].Seq })
 	return records
 }
 

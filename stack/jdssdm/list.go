@@ -2,7 +2,7 @@ package jdssdm
 
 import (
 	"cmp"
-	"slices"
+	"sort"
 	"time"
 )
 
@@ -38,8 +38,9 @@ func (p *Picture) List(now Time) []Report {
 			reports = append(reports, r)
 		}
 	}
-	slices.SortFunc(reports, func(a, b Report) int {
-		return cmp.Or(cmp.Compare(a.Source, b.Source), cmp.Compare(a.Kind, b.Kind), cmp.Compare(a.Overlay, b.Overlay), cmp.Compare(a.OID, b.OID))
+	sort.Slice(reports, func(i, j int) bool {
+		a, b := &reports[i], &reports[j]
+		return cmp.Or(cmp.Compare(a.Source, b.Source), cmp.Compare(a.Kind, b.Kind), cmp.Compare(a.Overlay, b.Overlay), cmp.Compare(a.OID, b.OID)) < 0
 	})
 	return reports
 }

@@ -1,10 +1,10 @@
 package jdssdm
 
 import (
-	"cmp"
 	"crypto/sha256"
 	"fmt"
 	"slices"
+	"sort"
 )
 
 // Only returns the message with just the objects that keep accepts. An
@@ -36,7 +36,7 @@ func (m *Message) replace(cuts []span, text string) []byte {
 	if m.id != (span{}) {
 		cuts = append(cuts, m.id)
 	}
-	slices.SortFunc(cuts, func(a, b span) int { return cmp.Compare(a.start, b.start) })
+	sort.Slice(cuts, func(i, j int) bool { return cuts[i].start < cuts[j].start })
 
 	var out []byte
 	at, idAt := 0, -1

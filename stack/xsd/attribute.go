@@ -3,6 +3,7 @@ package xsd
 import (
 	"maps"
 	"slices"
+	"sort"
 )
 
 // An attributeSet is what a type or an attribute group says about attributes.
@@ -68,9 +69,9 @@ func (b *builder) fillAttributes(t *Type, body *node) {
 			set.uses[name] = use
 		}
 	}
-	t.Attributes = slices.SortedFunc(maps.Values(set.uses), func(x, y AttributeUse) int {
-		return x.Attribute.Name.Compare(y.Attribute.Name)
-	})
+	uses := slices.Collect(maps.Values(set.uses))
+	sort.Slice(uses, func(i, j int) bool { return uses[i].Attribute.Name.Compare(uses[j].Attribute.Name) < 0 })
+	t.Attributes = uses
 	if t.AnyAttribute = set.wildcard; extends {
 		t.AnyAttribute = union(set.wildcard, t.Base.AnyAttribute)
 	}

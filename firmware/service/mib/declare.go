@@ -3,6 +3,7 @@ package mib
 import (
 	"cmp"
 	"slices"
+	"sort"
 	"time"
 
 	wire "github.com/fieldgate/fieldgate/stack/mib"
@@ -108,7 +109,7 @@ func (s *pointSpec) describe() port.Point {
 	for _, r := range s.Rates {
 		d.Rates = append(d.Rates, port.Rate{Attention: r.Attention, Period: r.Period.Seconds()})
 	}
-	slices.SortFunc(d.Rates, func(a, b port.Rate) int { return cmp.Compare(a.Attention, b.Attention) })
+	sort.Slice(d.Rates, func(i, j int) bool { return d.Rates[i].Attention < d.Rates[j].Attention })
 	return d
 }
 

@@ -6,12 +6,11 @@
 package trackfile
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"io"
 	"os"
-	"slices"
+	"sort"
 	"time"
 
 	"github.com/fieldgate/fieldgate/stack/geo"
@@ -92,7 +91,7 @@ func Read(data []byte, frame geo.Frame) (*File, error) {
 }
 
 func (f *File) order() {
-	slices.SortStableFunc(f.Points, func(a, b Point) int { return cmp.Compare(a.At, b.At) })
+	sort.SliceStable(f.Points, func(i, j int) bool { return f.Points[i].At < f.Points[j].At })
 	start := f.Points[0].At
 	for i := range f.Points {
 		f.Points[i].At -= start

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"encoding/binary"
 	"slices"
+	"sort"
 
 	"github.com/fieldgate/fieldgate/stack/exi/internal/datatype"
 	"github.com/fieldgate/fieldgate/stack/xsd"
@@ -78,8 +79,9 @@ func (n *normalizer) fill(sub subset) {
 		edges = append(edges, n.nodes[i].edges...)
 	}
 	n.steps += len(edges)
-	slices.SortFunc(edges, func(x, y edge) int {
-		return cmp.Or(cmp.Compare(rank(x.Symbol), rank(y.Symbol)), cmp.Compare(x.order, y.order))
+	sort.Slice(edges, func(i, j int) bool {
+		x, y := &edges[i], &edges[j]
+		return cmp.Or(cmp.Compare(rank(x.Symbol), rank(y.Symbol)), cmp.Compare(x.order, y.order)) < 0
 	})
 	s := sub.state
 	s.Productions = n.merge(edges)
