@@ -32,7 +32,9 @@ func TestTheDataPartitionGrowsAndSurvivesAPowerCut(t *testing.T) {
 	if s.Board.Boots != 2 || s.Board.LastEnding != boot.PowerLoss || s.Board.DataError != "" || s.Node.Name != "flashed" {
 		t.Errorf("%+v", s)
 	}
-	m.Diagnosed("board.config", diag.Fail, "/data/fieldgate.toml:1")
+	m.Diagnosed("config.state", diag.Fail, "/data/fieldgate.toml:1")
+	m.Shell(findGateway + `rm -r /data/state/config; kill -KILL $gateway`)
+	m.Diagnosed("board.config", diag.Fail, "/data/fieldgate.toml:1") // with no last good config, init steps in
 	m.Await("running on defaults")
 	m.Ctl("board", "reboot")
 	m.AwaitReset()

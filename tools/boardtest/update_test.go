@@ -139,7 +139,7 @@ func TestAnUpdateThatPanicsIsRolledBack(t *testing.T) {
 	first := m.Until("JDSS running", jdssRuns)
 	refuses(t, m, "v2 was rolled back", bundle)
 	log := m.Console.Log()
-	if panics, tries := strings.Count(log, "Kernel panic"), strings.Count(log, "starting slot b"); panics == 0 || tries != card.MaxTries {
+	if panics, tries := strings.Count(log, "panic from kernel_init"), strings.Count(log, "starting slot b"); panics == 0 || tries != card.MaxTries {
 		t.Errorf("%d panics in %d tries:\n%s", panics, tries, log)
 	}
 	keepsData(t, m.Until("JDSS running", jdssRuns), first)

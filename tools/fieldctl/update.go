@@ -1,16 +1,13 @@
 package main
 
 import (
-	"bytes"
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"time"
 
 	"github.com/fieldgate/fieldgate/firmware/control"
 	updater "github.com/fieldgate/fieldgate/firmware/service/update"
-	"github.com/fieldgate/fieldgate/firmware/update"
 	"github.com/fieldgate/fieldgate/tools/internal/display"
 )
 
@@ -31,29 +28,31 @@ type updateCmd struct {
 	NoWait   bool   `help:"Return once the board restarts, without waiting for its verdict."`
 }
 
-func (c *updateCmd) Run(a *app) (err error) {
-	var to updater.Switch
-	switch {
-	case c.Rollback == (c.Bundle != ""):
+func (c *updateCmd) Run(a *app) error {
+	if c.Rollback == (c.Bundle != "") {
 		return usageError{errors.New("give either a bundle or --rollback")}
-	case c.Rollback:
-		to, err = call[updater.Switch](a, "update.rollback", control.None{})
-	default:
-		to, err = c.install(a)
 	}
-	if refusal, ok := errors.AsType[*control.Error](err); ok && refusal.Code == control.UnknownCall {
-		return errors.New("this node does not run a Fieldgate image: replace its binary instead")
-	} else if err != nil {
+	to, err := c.start(a)
+	_, answered := errors.AsType[*control.Error](err)
+	switch {
+	case err == nil:
+		fmt.Fprintf(a.log, "restarting into %s, in slot %s\n", display.Text(to.Version), display.Text(string(to.Slot)))
+	case answered || to.Slot == "":
 		return err
+	case c.NoWait || a.ctx.Err() != nil:
+		return fmt.Errorf("%w: %s", err, boardDecides)
+	default: // the board may have done it all the same
+		fmt.Fprintf(a.log, "%s; waiting for the board\n", display.Text(err.Error()))
 	}
-	fmt.Fprintf(a.log, "restarting into %s, in slot %s\n", display.Text(to.Version), display.Text(string(to.Slot)))
 	status := updater.Status{State: updater.Restarting, Slot: to.Slot, Version: to.Version}
 	if !c.NoWait {
 		if status, err = awaitVerdict(a); err != nil {
-			return fmt.Errorf("%w: the board decides by itself, and `fieldctl status` shows how", err)
+			return fmt.Errorf("%w: %s", err, boardDecides)
 		}
-		if status.Slot != to.Slot {
+		if status.State == updater.RolledBack && status.Slot != to.Slot && status.OtherVersion == to.Version {
 			err = fmt.Errorf("%s was rolled back: %s; the board runs %s", to.Version, status.Reason, status.Version)
+		} else if status.Slot != to.Slot {
+			err = fmt.Errorf("the board was interrupted, and still runs %s: run the command again", status.Version)
 		}
 	}
 	if a.JSON {
@@ -64,38 +63,34 @@ func (c *updateCmd) Run(a *app) (err error) {
 	return err
 }
 
-// install has the board check the manifest first, since the rest may take minutes to send.
-func (c *updateCmd) install(a *app) (to updater.Switch, err error) {
-	f, err := a.open(c.Bundle)
+const boardDecides = "the board starts either its old system or all of the new one, and `fieldctl status` shows which"
+
+// start asks the board to change systems. Once it has asked, it returns to what, even with an error.
+func (c *updateCmd) start(a *app) (to updater.Switch, err error) {
+	var bundle []byte
+	if !c.Rollback {
+		if bundle, err = readBundle(a, c.Bundle); err != nil {
+			return to, err
+		}
+	}
+	status, err := call[struct{ Update *updater.Status }](a, "status", control.None{})
 	if err != nil {
 		return to, err
+	} else if status.Update == nil {
+		return to, errors.New("this node does not run a Fieldgate image: replace its binary instead")
 	}
-	defer f.Close()
-	bundle, err := io.ReadAll(io.LimitReader(f, update.MaxBundle+1))
-	if err != nil {
+	to = updater.Switch{Slot: status.Update.Slot.Other(), Version: status.Update.OtherVersion}
+	if c.Rollback {
+		_, err = call[updater.Switch](a, "update.rollback", control.None{})
 		return to, err
 	}
-	m, system, err := update.Open(bundle)
+	params, version, err := sendBundle(a, bundle)
 	if err != nil {
-		return to, fmt.Errorf("%s: %w", c.Bundle, err)
-	}
-	params := updater.InstallParams{Manifest: bundle[:update.ManifestSize]}
-	offer, err := callWithin[updater.OfferResult](a, installPatience, "update.offer", updater.OfferParams{Manifest: params.Manifest})
-	if err != nil {
-		return to, err
-	}
-	var patch []byte
-	params.Blocks, patch = update.Diff(system, offer.Sums)
-	fmt.Fprintf(a.log, "%s: the board lacks %d of its %d KiB\n", display.Text(m.Version), len(patch)>>10, len(system)>>10)
-	if params.Patch, err = sendFile(a, m.Version, bytes.NewReader(patch), int64(len(patch))); err != nil {
-		return to, err
+		return updater.Switch{}, err
 	}
 	fmt.Fprintln(a.log, "writing the idle slot")
-	to, err = callWithin[updater.Switch](a, installPatience, "update.install", params)
-	if _, answered := errors.AsType[*control.Error](err); err != nil && !answered {
-		err = fmt.Errorf("%w: the board starts either its old system or all of the new one, and `fieldctl status` shows which", err)
-	}
-	return to, err
+	_, err = callWithin[updater.Switch](a, installPatience, "update.install", params)
+	return updater.Switch{Slot: to.Slot, Version: version}, err
 }
 
 // awaitVerdict follows the board through its restarts until it has settled on a system.

@@ -88,6 +88,8 @@ func (u *updater) install(ctx context.Context, p InstallParams) (to Switch, err 
 		if err != nil {
 			return err
 		}
+		s.State = Writing
+		u.last.Store(&s)
 		uploads := upload.In(filepath.Dir(u.env.StateDir))
 		patch, err := uploads.Open(p.Patch)
 		if err != nil {

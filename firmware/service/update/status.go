@@ -19,6 +19,7 @@ type State string
 // The states.
 const (
 	Permanent   State = "permanent"    // the running system is the one that the board keeps
+	Writing     State = "writing"      // a new system to the other slot
 	Restarting  State = "restarting"   // into the other slot
 	OnTrial     State = "on trial"     // the running system has yet to prove healthy
 	RolledBack  State = "rolled back"  // the other slot was tried, and not kept
@@ -76,8 +77,8 @@ func (u *updater) Checks() []diag.Check {
 		return nil // the board service reports a missing card
 	case Permanent:
 		c.Verdict, c.Detail = diag.Pass, fmt.Sprintf("%s runs from slot %s; keys trusted for updates: %d", s.Version, s.Slot, len(s.Trust))
-	case Restarting:
-		c.Detail, c.Advice = "the board is restarting into "+s.OtherVersion, "Wait, and keep the power on."
+	case Writing, Restarting:
+		c.Detail, c.Advice = "the board is changing to the system in its other slot", "Wait, and keep the power on."
 	case OnTrial:
 		c.Detail = fmt.Sprintf("%s is on trial, and is kept once the services have been healthy for %v", s.Version, u.settle)
 		c.Advice = "Wait, or go back with `fieldctl update --rollback`."

@@ -116,10 +116,12 @@ func (u *updater) change(write func(flash.Device, Status) error) error {
 	return u.withCard(os.O_RDWR, func(d flash.Device, r boot.Report) error { return write(d, u.read(d, r)) })
 }
 
-// restart leaves time for an answer to reach the caller.
+// restartDelay leaves time for an answer to reach the caller.
+const restartDelay = 2 * time.Second
+
 func (u *updater) restart() {
 	u.restarting.Store(true)
-	time.AfterFunc(time.Second, func() {
+	time.AfterFunc(restartDelay, func() {
 		if err := u.reboot(); err != nil {
 			u.env.Log.Error("cannot restart the board: switch it off and on", "error", err)
 		}

@@ -16,16 +16,16 @@ func TestAnUpdateIsKeptAfterItHasSettledAndCanBeUndone(t *testing.T) {
 		b.refused(b.back(), "nothing to go back to")
 		b.must(b.send("v2"))
 		b.refused(b.send("v3"), "about to restart")
-		b.after(time.Second, well, "v2 on trial")
+		b.after(restartDelay, well, "v2 on trial")
 		b.refused(b.send("v3"), "still on trial")
 		b.after(29*time.Second, well, "v2 on trial")
 		b.after(time.Second, well, "v2 permanent")
 		b.boot(well).after(0, well, "v2 permanent")
 
 		b.must(b.back())
-		b.after(time.Second, well, "v1 on trial")
+		b.after(restartDelay, well, "v1 on trial")
 		b.must(b.back())
-		b.after(time.Second, well, "v2 rolled back: a rollback was asked for")
+		b.after(restartDelay, well, "v2 rolled back: a rollback was asked for")
 		b.refused(b.back(), "v1, which was rolled back")
 		if c := b.Checks()[0]; c.Name != "update.rolled_back" || c.Verdict != diag.Warn || c.Advice == "" {
 			t.Errorf("%+v", c)
@@ -60,8 +60,8 @@ func TestWhatCountsAsIllHealth(t *testing.T) {
 			synctest.Test(t, func(t *testing.T) {
 				b := newBench(t).boot(c.before)
 				b.must(b.send("v2"))
-				b.after(time.Second, c.after, "v2 on trial")
-				b.after(startAllowance+b.settle+2*time.Second, c.before, c.want)
+				b.after(restartDelay, c.after, "v2 on trial")
+				b.after(startAllowance+b.settle+2*restartDelay, c.before, c.want)
 			})
 		})
 	}
@@ -83,6 +83,6 @@ func TestADamagedGoodSlotIsReportedAndWrittenAgain(t *testing.T) {
 		b.after(0, well, "v1 slot damaged")
 		b.refused(b.back(), "no system that starts")
 		b.must(b.send("v2"))
-		b.after(time.Second, well, "v2 on trial")
+		b.after(restartDelay, well, "v2 on trial")
 	})
 }

@@ -19,8 +19,9 @@ import (
 const probeInit = `#!/bin/busybox sh
 /bin/busybox mknod /dev/null c 1 3
 (
-	until [ -e /run/fieldgate/boot.json ] && [ -e /sys/class/tty/hvc0 ] && stty -F /dev/hvc0 raw -echo; do /bin/busybox sleep 0.5; done
+	until [ -e /run/fieldgate/boot.json ] && [ -e /sys/class/tty/hvc0 ] && stty -F /dev/hvc0 >/dev/null; do /bin/busybox sleep 0.5; done
 	exec <>/dev/hvc0 >&0 2>&0
+	stty raw -echo
 	echo "probe ready"
 	while read -r line; do (set -e; eval "$(echo "$line" | base64 -d)") </dev/null; printf '\nprobe status %d\n' $?; done
 ) &
