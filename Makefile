@@ -4,6 +4,7 @@ ROLE    ?= soldier
 BENCH   ?= .
 SEED    ?= 1
 LDFLAGS := -s -w -X github.com/fieldgate/fieldgate/firmware/node.version=$(VERSION)
+LINT_TAGS = board,dist,soak$(shell pkg-config --exists libusb-1.0 2>/dev/null && echo ,libusb)
 
 .DEFAULT_GOAL := build
 .PHONY: build run test lint bench fuzz install clean help
@@ -18,10 +19,11 @@ run: build ## gateways on loopback; FOR=20s ends it, ROLE=soldier|antenna|range 
 test: build ## every test that needs no root and no emulator; SEED=0 gives the property tests new seeds
 	FIELDGATE_BIN=$(CURDIR)/bin RAPID_SEED=$(SEED) go test -count=1 ./...
 
-lint: ## gofmt, go vet and staticcheck, on tests too
+lint: ## gofmt, go vet and staticcheck, on tests too, for Linux, Windows and macOS
 	@files=$$(gofmt -l boards drivers firmware stack tools); test -z "$$files" || { echo "run gofmt -w on: $$files" >&2; exit 1; }
-	go vet ./...
-	go tool staticcheck ./...
+	go vet -tags '$(LINT_TAGS)' ./...
+	go tool staticcheck -tags '$(LINT_TAGS)' ./...
+	for os in windows darwin; do GOOS=$$os go vet ./... && GOOS=$$os "$$(go tool -n staticcheck)" -checks inherit,-U1000 ./drivers/... ./firmware/... ./tools/... || exit 1; done
 
 bench: build ## every benchmark beside its baseline; BENCH=regexp picks some
 	FIELDGATE_BIN=$(CURDIR)/bin go test -p 1 -run '^$$' -bench '$(BENCH)' -benchmem -timeout 60m ./...

@@ -16,8 +16,11 @@ import (
 	"github.com/fieldgate/fieldgate/tools/internal/display"
 )
 
-// callTimeout is how long a node gets to answer a call.
-const callTimeout = 60 * time.Second
+// How long a node gets to answer a call, and one that may move megabytes over a serial line.
+const (
+	callTimeout = 60 * time.Second
+	bulkTimeout = 15 * time.Minute
+)
 
 type globals struct {
 	To   string `help:"The node: unix:PATH or serial:PORT. Default: the only node on this computer or attached to it." env:"FIELDGATE_TO" placeholder:"NODE"`
@@ -52,13 +55,7 @@ func (a *app) close() {
 
 // call makes one control call.
 func call[R, P any](a *app, name string, params P) (result R, err error) {
-	client, err := a.node()
-	if err != nil {
-		return result, err
-	}
-	ctx, cancel := context.WithTimeoutCause(a.ctx, callTimeout, fmt.Errorf("%s: the node did not answer in %v", name, callTimeout))
-	defer cancel()
-	return control.Call[R](ctx, client, name, params)
+	return callWithin[R](a, callTimeout, name, params)
 }
 
 // errEnough, from the function passed to watch, ends the stream without an error.

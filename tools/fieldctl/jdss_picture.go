@@ -17,7 +17,7 @@ type jdssPictureCmd struct {
 }
 
 func (c *jdssPictureCmd) Run(a *app) error {
-	picture, err := call[jdss.Picture](a, "jdss.picture", control.None{})
+	picture, err := callWithin[jdss.Picture](a, bulkTimeout, "jdss.picture", control.None{})
 	switch {
 	case err != nil:
 		return err

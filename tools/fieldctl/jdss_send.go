@@ -46,7 +46,7 @@ func (c *jdssSendCmd) send(a *app, path string) error {
 	if err != nil {
 		return err
 	}
-	accepted, err := call[gateway.Accepted](a, "jdss.send", jdss.SendParams{XML: xml, Stack: gateway.Mode(c.Stack)})
+	accepted, err := callWithin[gateway.Accepted](a, bulkTimeout, "jdss.send", jdss.SendParams{XML: xml, Stack: gateway.Mode(c.Stack)})
 	if err != nil {
 		return err
 	}
