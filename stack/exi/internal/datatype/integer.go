@@ -1,7 +1,6 @@
 package datatype
 
 import (
-	"math/big"
 	"slices"
 	"strconv"
 
@@ -187,32 +186,16 @@ func decodeInteger(dst []byte, r *bitio.Reader, signed bool) []byte {
 	return appendDigits(dst, r, 0)
 }
 
-// smallMin reports whether every value of a Bounded type has at most wordSafe digits.
-func (t *Type) smallMin() bool { return t.Min.BitLen() < 59 }
-
 func (t *Type) encodeBounded(w *bitio.Writer, text []byte) bool {
 	negative, digits, ok := parseInteger(text)
-	offset := int64(-1)
-	switch {
-	case !ok || len(digits) > MaxDigits:
-	case !t.smallMin():
-		if v, _ := new(big.Int).SetString(string(text), 10); v.Sub(v, t.Min).IsInt64() {
-			offset = v.Int64()
-		}
-	case len(digits) > wordSafe:
-	case negative:
-		offset = -wordValue(digits) - t.Min.Int64()
-	default:
-		offset = wordValue(digits) - t.Min.Int64()
+	offset := wordValue(digits) - t.Min
+	if negative {
+		offset = -wordValue(digits) - t.Min
 	}
 	w.Bits(int(offset), bitio.Width(t.Count))
-	return 0 <= offset && offset < int64(t.Count)
+	return ok && len(digits) <= wordSafe && 0 <= offset && offset < int64(t.Count)
 }
 
 func (t *Type) decodeBounded(dst []byte, r *bitio.Reader) []byte {
-	offset := int64(r.Bits(bitio.Width(t.Count)))
-	if t.smallMin() {
-		return strconv.AppendInt(dst, t.Min.Int64()+offset, 10)
-	}
-	return new(big.Int).Add(t.Min, big.NewInt(offset)).Append(dst, 10)
+	return strconv.AppendInt(dst, t.Min+int64(r.Bits(bitio.Width(t.Count))), 10)
 }

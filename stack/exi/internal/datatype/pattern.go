@@ -2,13 +2,13 @@ package datatype
 
 import (
 	"fmt"
-	"math/big"
+	"math/bits"
 	"strings"
 )
 
 // A charSet has a bit for each character of the Basic Multilingual Plane, and
 // one more that stands for all beyond it.
-type charSet struct{ big.Int }
+type charSet [beyondBMP/64 + 1]uint64
 
 const (
 	beyondBMP      = 0x10000
@@ -17,9 +17,21 @@ const (
 )
 
 func (s *charSet) addRange(low, high rune) {
-	low, high = min(low, beyondBMP), min(high, beyondBMP)
-	run := new(big.Int).Lsh(big.NewInt(1), uint(high-low+1))
-	s.Or(&s.Int, run.Lsh(run.Sub(run, big.NewInt(1)), uint(low)))
+	for c := min(low, beyondBMP); c <= min(high, beyondBMP); c++ {
+		s[c/64] |= 1 << (c % 64)
+	}
+}
+
+func (s *charSet) add(other *charSet) {
+	for i, word := range other {
+		s[i] |= word
+	}
+}
+
+func (s *charSet) remove(other *charSet) {
+	for i, word := range other {
+		s[i] &^= word
+	}
 }
 
 // patternCharset derives the restricted character set of some patterns (Appendix E), or nil.
@@ -34,9 +46,10 @@ func patternCharset(patterns []string) (Charset, error) {
 		}
 	}
 	set := Charset{}
-	for c := range all.BitLen() {
-		if all.Bit(c) == 1 {
-			if set = append(set, rune(c)); len(set) > maxRestricted || c == beyondBMP {
+	for i, word := range &all {
+		for ; word != 0; word &= word - 1 {
+			c := rune(64*i + bits.TrailingZeros64(word))
+			if set = append(set, c); len(set) > maxRestricted || c == beyondBMP {
 				return nil, nil
 			}
 		}
@@ -78,7 +91,7 @@ func (p *patternReader) expression(set *charSet) {
 		case '.':
 			p.open = true
 		case '[':
-			set.Or(&set.Int, &p.class(0).Int)
+			set.add(p.class(0))
 		default:
 			if c, single := p.character(c, set); single {
 				set.addRange(c, c)
@@ -121,14 +134,14 @@ func (p *patternReader) class(depth int) *charSet {
 		p.classRange(set)
 	}
 	if negated {
-		var everything charSet
-		everything.addRange(0, beyondBMP)
-		set.AndNot(&everything.Int, &set.Int)
-		set.SetBit(&set.Int, beyondBMP, 1)
+		for i := range set {
+			set[i] = ^set[i]
+		}
+		set[beyondBMP/64] = 1
 	}
 	if p.at(0, '-') && !p.broken {
 		p.rest = p.rest[2:]
-		set.AndNot(&set.Int, &p.class(depth+1).Int)
+		set.remove(p.class(depth + 1))
 	}
 	p.broken = p.next() != ']' || p.broken
 	return set

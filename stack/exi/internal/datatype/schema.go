@@ -1,8 +1,6 @@
 package datatype
 
 import (
-	"fmt"
-	"math/big"
 	"strings"
 
 	"github.com/fieldgate/fieldgate/stack/xsd"
@@ -21,9 +19,6 @@ var representations = map[string]struct {
 	"integer": {Integer, lexicalInteger},
 	"string":  {String, Untyped}, "QName": {String, Untyped}, "NOTATION": {String, Untyped}, "anySimpleType": {String, Untyped},
 }
-
-// maxBounded is the largest range of integers that is sent as an n-bit offset.
-const maxBounded = 4096
 
 // For returns the representation of a simple type.
 func For(simple *xsd.Type) (*Type, error) {
@@ -57,7 +52,7 @@ func atomic(simple *xsd.Type, ancestor string) (t *Type, err error) {
 	t = &Type{Kind: representations[ancestor].kind, Label: ancestor, Lexical: representations[ancestor].lexical}
 	switch patterns := facets(simple, "pattern"); {
 	case ancestor == "integer":
-		err = t.bound(simple)
+		return t.bound(simple)
 	case ancestor == "boolean" && patterns != nil:
 		t.Kind = PatternBoolean
 	case ancestor == "string" && patterns != nil:
@@ -76,40 +71,4 @@ func facets(t *xsd.Type, name string) (values []string) {
 		}
 	}
 	return values
-}
-
-// bound picks the form of an integer by its range (section 7.1.5).
-func (t *Type) bound(simple *xsd.Type) error {
-	low, err := limit(simple, "min", 1)
-	if err != nil || low == nil {
-		return err
-	}
-	if low.Sign() >= 0 {
-		t.Kind, t.Label = Unsigned, "integer of 0 or more"
-	}
-	high, err := limit(simple, "max", -1)
-	if err != nil || high == nil {
-		return err
-	}
-	if span := new(big.Int).Sub(high, low); span.Sign() >= 0 && span.Cmp(big.NewInt(maxBounded)) < 0 {
-		t.Kind, t.Min, t.Count = Bounded, low, int(span.Int64())+1
-		t.Label = "integer from " + low.String() + " to " + high.String()
-	}
-	return nil
-}
-
-// limit returns the tightest inclusive bound on one side, or nil. inward is the direction of the range.
-func limit(simple *xsd.Type, side string, inward int) (tightest *big.Int, err error) {
-	for step, facet := range []string{side + "Inclusive", side + "Exclusive"} {
-		for _, text := range facets(simple, facet) {
-			v, ok := new(big.Int).SetString(strings.TrimSpace(text), 10)
-			if !ok {
-				return nil, fmt.Errorf("%s %q is not an integer", facet, text)
-			}
-			if v.Add(v, big.NewInt(int64(step*inward))); tightest == nil || v.Cmp(tightest) == inward {
-				tightest = v
-			}
-		}
-	}
-	return tightest, nil
 }

@@ -3,8 +3,6 @@
 package datatype
 
 import (
-	"math/big"
-
 	"github.com/fieldgate/fieldgate/stack/exi/internal/bitio"
 	"github.com/fieldgate/fieldgate/stack/internal/xmlscan"
 )
@@ -42,7 +40,7 @@ type Type struct {
 	Label   string   // what a value must be, for messages
 	Chars   Charset  // of a String; nil if unrestricted
 	Item    *Type    // the items of a List, or the base of an Enumeration
-	Min     *big.Int // of a Bounded integer
+	Min     int64    // of a Bounded integer
 	Count   int      // the values that a Bounded integer can take
 	Values  []string // of an Enumeration, in schema order
 	Lexical *Type    // the String that stands in when lexical values are preserved

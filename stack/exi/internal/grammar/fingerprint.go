@@ -4,6 +4,7 @@ import (
 	"crypto/sha256"
 	"encoding/binary"
 	"hash"
+	"strconv"
 
 	"github.com/fieldgate/fieldgate/stack/exi/internal/datatype"
 )
@@ -72,7 +73,7 @@ func (f *digester) datatype(t *datatype.Type) {
 		inner := digester{hash: sha256.New(), types: f.types}
 		inner.numbers(int(t.Kind), t.Count, len(t.Values))
 		inner.text(string(t.Chars))
-		inner.text(t.Min.String())
+		inner.text(strconv.FormatInt(t.Min, 10))
 		for _, v := range t.Values {
 			inner.text(v)
 		}
