@@ -117,7 +117,11 @@ func BenchmarkReceiveAndRecord(b *testing.B) {
 				s := newSender(b, r.port, c.mdids, c.size)
 				reached := s.offer(rate)
 				time.Sleep(600 * time.Millisecond) // the last block is written after half a sync interval
-				return reached, settled(func() uint64 { return r.status().Recorder.Messages }, s.next)
+				whole := settled(func() uint64 { return r.status().Recorder.Messages }, s.next)
+				if st := r.status(); !whole {
+					b.Logf("at %.0f a second, the socket dropped %d and the recorder missed %d", reached, st.SocketDrops, st.Received-st.Recorder.Messages)
+				}
+				return reached, whole
 			}}
 			for range 10 {
 				bare.step()

@@ -122,6 +122,7 @@ func (s *Sink) Run(ctx context.Context) error {
 					return fmt.Errorf("receive on port %d: %w", conn.LocalAddr().Port(), err)
 				}
 				s.take(batch[:n])
+				s.Log.Yield()
 			}
 		})
 	}

@@ -13,6 +13,7 @@ import (
 	"slices"
 	"sort"
 	"sync"
+	"time"
 
 	"github.com/fieldgate/fieldgate/stack/tmns"
 )
@@ -36,6 +37,7 @@ type Log struct {
 	ring     []chunk // oldest first
 	head     Pos
 	written  Pos             // what lies below is in a file, or lost
+	stuckAt  Pos             // 1 more than written, when Yield last waited in vain
 	waiters  []chan struct{} // of readers
 	recorder chan struct{}   // woken by a full chunk, or by news after a quiet spell
 
@@ -85,6 +87,25 @@ func (l *Log) Wake() {
 	defer l.mu.Unlock()
 	for _, w := range l.waiters {
 		signal(w)
+	}
+}
+
+// Yield gives a recorder that is half a ring behind a moment to catch up, so that
+// a burst from a socket's queue does not overrun it. If the recorder does not
+// move, as when the disk stalls, Yield does not wait again until it has.
+func (l *Log) Yield() {
+	const step, steps = 250 * time.Microsecond, 20
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	before := l.written
+	for i := 0; l.head-before > Pos(cap(l.ring)*MaxMessage/2) && l.written == before && l.stuckAt != before+1; i++ {
+		if i == steps {
+			l.stuckAt = before + 1
+			return
+		}
+		l.mu.Unlock()
+		time.Sleep(step)
+		l.mu.Lock()
 	}
 }
 

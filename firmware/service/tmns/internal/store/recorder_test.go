@@ -158,3 +158,23 @@ func TestStuckSyncDoesNotStopWriting(t *testing.T) {
 		}
 	})
 }
+
+func TestYieldLetsTheRecorderFollowABurstButNeverAwaitsAStalledDisk(t *testing.T) {
+	for perWrite, complete := range map[time.Duration]bool{time.Millisecond: true, time.Hour: false} {
+		synctest.Test(t, func(t *testing.T) {
+			l := New(8 * MaxMessage)
+			r := newRecorder(l, t.TempDir(), 1<<30)
+			r.write = func(f *os.File, b []byte, at int64) (int, error) { time.Sleep(perWrite); return f.WriteAt(b, at) }
+			stop, began := start(r), time.Now()
+			for i := 0; i < 3200; i += 32 {
+				fill(l, i, i+32)
+				l.Yield()
+			}
+			waited := time.Since(began)
+			stop()
+			if st := l.Stats(); (st.Messages == 3200) != complete || !complete && waited > 10*time.Millisecond {
+				t.Errorf("%v a write: waited %v, %+v", perWrite, waited, st)
+			}
+		})
+	}
+}
