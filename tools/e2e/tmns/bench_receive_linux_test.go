@@ -52,15 +52,17 @@ func bareLoop(b *testing.B, port uint16) (count *atomic.Uint64, stop func()) {
 	}
 }
 
-// offer sends for a second, at no more than the given rate. It returns the rate reached.
+// offer sends for a second, at no more than the given rate. It does not make up
+// for time in which it could not run. It returns the rate reached.
 func (s *sender) offer(rate float64) float64 {
-	began := time.Now()
-	for time.Since(began) < time.Second {
-		if ahead := time.Duration(float64(s.next)/rate*1e9) - time.Since(began); ahead > 0 {
+	began, due := time.Now(), time.Duration(0)
+	for now := due; now < time.Second; now = time.Since(began) {
+		if now < due {
 			unix.Nanosleep(&unix.Timespec{Nsec: 50e3}, nil)
-		} else {
-			s.burst()
+			continue
 		}
+		s.burst()
+		due = max(due, now-time.Millisecond) + time.Duration(float64(len(s.batch))/rate*1e9)
 	}
 	return float64(s.next) / time.Since(began).Seconds()
 }
@@ -78,21 +80,22 @@ func settled(count func() uint64, want uint32) bool {
 
 // A search looks for the highest rate at which a trial loses nothing.
 type search struct {
-	trial      func(rate float64) (reached float64, whole bool)
-	best, next float64
+	trial        func(rate float64) (reached float64, whole bool)
+	best         float64 // reached
+	passed, next float64 // offered
 }
 
-// step raises the rate after a success. After a loss it goes half-way back to the best.
+// step raises the rate after a success. After a loss it goes half-way back to the last success.
 func (s *search) step() {
-	switch reached, whole := s.trial(s.next); {
-	case whole:
-		s.best = max(s.best, reached)
-		s.next = 1.25 * s.best
-	case s.best == 0:
-		s.next = 0.75 * reached
-	default:
-		s.next = (s.best + max(s.best, reached)) / 2
+	reached, whole := s.trial(s.next)
+	if whole {
+		s.best, s.passed, s.next = max(s.best, reached), s.next, 1.25*s.next
+	} else if s.passed > 0 && s.passed < s.next {
+		s.next = (s.passed + s.next) / 2
+	} else {
+		s.next *= 0.75
 	}
+	s.next = min(s.next, max(s.best, reached)*2)
 }
 
 // BenchmarkReceiveAndRecord compares the highest rate at which a node records
