@@ -21,6 +21,8 @@ import (
 	"github.com/fieldgate/fieldgate/firmware/service/irig168"
 	"github.com/fieldgate/fieldgate/firmware/service/tmns"
 	"github.com/fieldgate/fieldgate/stack/cot"
+	"github.com/fieldgate/fieldgate/stack/exi"
+	"github.com/fieldgate/fieldgate/stack/nffi"
 	"github.com/fieldgate/fieldgate/tools/internal/fullnode"
 	"github.com/fieldgate/fieldgate/tools/internal/rig"
 )
@@ -98,6 +100,8 @@ func TestSoak(t *testing.T) {
 		case at(time.Minute, 5*time.Second):
 			reloads++
 			alpha.Ctl("config", "set", "mib.ttl", fmt.Sprint(1+reloads%2)) // which restarts the bridges too
+		case at(time.Minute, 41*time.Second):
+			w.multicast(net.IP{239, 46, 77, 1}, plan.Ports[0], swelling())
 		case at(time.Minute, 17*time.Second):
 			fetch := exec.Command("ip", "netns", "exec", namespace(1), rig.Program("fieldctl"), "tmns", "get", plan.Sites[0].Addr.String(), "--from", "end-2s", "-o", os.DevNull)
 			rig.Spawn(t, fetch)
@@ -133,13 +137,25 @@ func phone(n int) []byte {
 	return xml
 }
 
+// swelling returns a JDSS datagram that decodes to more than a gateway takes.
+func swelling() []byte {
+	encoder, _ := exi.NewEncoder(exi.Options{Alignment: exi.Compression})
+	stream, _ := encoder.Encode(nil, []byte("<a>"+strings.Repeat("<b>x</b>", 100_000)+"</a>"))
+	datagram, _ := nffi.Layout{}.Append(nil, nffi.Header{Type: nffi.TypeJDSS11, Destination: nffi.Everyone(), Encoding: nffi.EXI, Length: uint16(len(stream))})
+	return append(datagram, stream...)
+}
+
 // checkServices requires that all run at the end, that every bridge carried something, and that nothing panicked.
 func checkServices(t *testing.T, n *rig.Node) {
 	type status struct {
 		Services map[string]service.Health
 		Bridge   bridge.Status
+		JDSS     struct{ Problems map[string]uint64 }
 	}
 	s := rig.Call[status](n, "status", control.None{})
+	if p := s.JDSS.Problems; *duration >= time.Minute && (p["inflated_too_large"] == 0 || p["bad_encoding"] == 0) {
+		t.Errorf("the bad input did not reach JDSS: %v", p)
+	}
 	for name := range s.Services {
 		rig.Eventually(t, name+" runs", func() bool {
 			return rig.Call[status](n, "status", control.None{}).Services[name].State == service.Running
