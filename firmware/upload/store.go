@@ -6,7 +6,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"slices"
+	"sort"
 
 	"github.com/fieldgate/fieldgate/drivers/disk"
 	"github.com/fieldgate/fieldgate/firmware/control"
@@ -52,7 +52,7 @@ func (s Store) makeRoom(size int64) error {
 			files = append(files, info)
 		}
 	}
-	slices.SortFunc(files, func(a, b fs.FileInfo) int { return b.ModTime().Compare(a.ModTime()) })
+	sort.Slice(files, func(i, j int) bool { return files[i].ModTime().After(files[j].ModTime()) })
 	for newer, f := range files {
 		if size += f.Size(); size > MaxSize || newer+1 >= MaxFiles {
 			if err := os.Remove(filepath.Join(s.dir, f.Name())); err != nil {
