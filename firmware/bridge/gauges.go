@@ -4,7 +4,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"os"
-	"runtime/metrics"
+	"runtime"
 	"time"
 
 	"github.com/fieldgate/fieldgate/drivers/clock"
@@ -117,7 +117,7 @@ func residentBytes() uint64 {
 	if _, err := fmt.Sscan(string(statm), &size, &resident); err == nil {
 		return resident * uint64(os.Getpagesize())
 	}
-	sample := []metrics.Sample{{Name: "/memory/classes/total:bytes"}}
-	metrics.Read(sample)
-	return sample[0].Value.Uint64()
+	var stats runtime.MemStats
+	runtime.ReadMemStats(&stats)
+	return stats.Sys
 }
