@@ -3,7 +3,7 @@ package force
 import (
 	"cmp"
 	"errors"
-	"slices"
+	"sort"
 	"time"
 
 	"github.com/fieldgate/fieldgate/stack/jdssdm"
@@ -55,7 +55,10 @@ func (f *Force) Units() []Unit {
 			list = append(list, k.Unit)
 		}
 	}
-	slices.SortFunc(list, func(a, b Unit) int { return cmp.Or(cmp.Compare(a.Name, b.Name), cmp.Compare(a.OID, b.OID)) })
+	// Not slices.SortFunc, which would add 15 KiB to the board's binary for this type.
+	sort.Slice(list, func(i, j int) bool {
+		return cmp.Or(cmp.Compare(list[i].Name, list[j].Name), cmp.Compare(list[i].OID, list[j].OID)) < 0
+	})
 	return list
 }
 

@@ -1,9 +1,9 @@
 package force
 
 import (
-	"cmp"
 	"context"
 	"slices"
+	"sort"
 	"time"
 
 	"github.com/fieldgate/fieldgate/firmware/bridge/internal/tally"
@@ -98,7 +98,7 @@ func (r *roster) sorted() []*member {
 	for _, m := range r.members {
 		list = append(list, m)
 	}
-	slices.SortFunc(list, func(a, b *member) int { return cmp.Compare(a.OID, b.OID) })
+	sort.Slice(list, func(i, j int) bool { return list[i].OID < list[j].OID })
 	return list
 }
 
