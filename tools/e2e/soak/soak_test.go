@@ -35,8 +35,8 @@ var (
 const (
 	// memoryBudget is the most that may be resident, in KiB.
 	memoryBudget = 32 << 10
-	// dataCap is the kernel's limit on a node's writable memory, of which Go maps some 45 MiB that it never touches.
-	dataCap = 96 << 20
+	// dataCap is the kernel's limit on a node's writable memory, of which Go maps some 70 MiB that it never touches.
+	dataCap = 120 << 20
 	tick    = 100 * time.Millisecond
 )
 
