@@ -50,7 +50,6 @@ func Main() {
 		j.note("start the watchdog", g.start())
 	}
 	j.report.Watchdog = g.timeout > 0
-	j.note("start the other cores", startCores())
 	j.note("bring up the loopback interface", raiseLoopback())
 
 	seed := mountData(j)

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"path/filepath"
 	"strings"
 
 	"github.com/vishvananda/netlink"
@@ -53,17 +52,6 @@ func loadModule(path string) error {
 	}
 	defer f.Close()
 	return unix.FinitModule(int(f.Fd()), "", 0)
-}
-
-// startCores starts those that the kernel was told to leave off.
-func startCores() error {
-	switches, failures := filepath.Glob("/sys/devices/system/cpu/cpu*/online")
-	for _, path := range switches {
-		if readText(path) == "0" {
-			failures = errors.Join(failures, os.WriteFile(path, []byte("1"), 0))
-		}
-	}
-	return failures
 }
 
 func raiseLoopback() error {

@@ -43,9 +43,14 @@ func hears(m *qemu.Machine, text string) {
 	qemu.Watch(m, "jdss.watch", jdss.WatchParams{After: new(uint64)}, func(r jdss.Received) bool { return strings.Contains(r.XML, text) })
 }
 
+// This test runs alone. The model's timers tick at their real rate, and on a small share of a core
+// they leave the guest too little to meet its own deadlines.
 func TestANanoPiBootsToARadioThatIsUpAndTakesAnUpdate(t *testing.T) {
-	t.Parallel()
-	m := qemu.New(t, workshop.Stock(t, "nanopi-neo"))
+	spec := workshop.Spec(t, "nanopi-neo")
+	// Write-protecting a module stops all four cores and flushes 200,000 pages from each one's TLB.
+	// That takes an emulator so long that the kernel takes it for a hang.
+	spec.Board.KernelArgs += " nr_cpus=1 rodata=off"
+	m := qemu.New(t, workshop.Build(t, "nanopi-neo-emulated", spec))
 	m.Console.SetNoise(500)
 	m.PowerOn().PlugRadio("02:00:00:00:00:01")
 	if out := m.Ctl("status"); !strings.Contains(out, "nanopi-neo") { // asked from the first byte of the boot on
@@ -59,7 +64,7 @@ func TestANanoPiBootsToARadioThatIsUpAndTakesAnUpdate(t *testing.T) {
 
 	m.Console.SetNoise(0)
 	f := newFleet(t)
-	bundle, _ := f.release(workshop.Spec(t, "nanopi-neo"), "v2")
+	bundle, _ := f.release(spec, "v2")
 	refuses(t, m, "fieldctl config set update.trust", bundle)
 	m.Ctl("config", "set", "update.trust", update.KeyOf(f.key).String(), "update.settle", "2s")
 	if out := m.Ctl("update", bundle); out != "v2 runs from slot b, and is kept\n" {
