@@ -11,6 +11,7 @@ import (
 
 	"github.com/fieldgate/fieldgate/drivers/radio"
 	"github.com/fieldgate/fieldgate/drivers/usb"
+	"github.com/fieldgate/fieldgate/firmware/card"
 	"github.com/fieldgate/fieldgate/firmware/diag"
 	"github.com/fieldgate/fieldgate/firmware/service/jdss"
 	"github.com/fieldgate/fieldgate/firmware/update"
@@ -67,8 +68,11 @@ func TestANanoPiBootsToARadioThatIsUpAndTakesAnUpdate(t *testing.T) {
 	bundle, _ := f.release(spec, "v2")
 	refuses(t, m, "fieldctl config set update.trust", bundle)
 	m.Ctl("config", "set", "update.trust", update.KeyOf(f.key).String(), "update.settle", "2s")
-	if out := m.Ctl("update", bundle); out != "v2 runs from slot b, and is kept\n" {
-		t.Errorf("update printed %q", out)
+	m.Ctl("update", "--no-wait", bundle)
+	m.Await("reboot: Restarting system")
+	m.PowerCut() // the model has no reset
+	if s := m.PowerOn().Until("a verdict", settled); s.Update.Version != "v2" || s.Board.Slot != card.SlotB {
+		t.Errorf("%+v", s)
 	}
 }
 
