@@ -7,7 +7,7 @@ import (
 	"maps"
 	"net/netip"
 	"slices"
-	"strings"
+	"sort"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -186,6 +186,6 @@ func (s *Server) Sessions() []SessionStatus {
 		}
 		list = append(list, st)
 	}
-	slices.SortFunc(list, func(a, b SessionStatus) int { return strings.Compare(a.Client, b.Client) })
+	sort.Slice(list, func(i, j int) bool { return list[i].Client < list[j].Client })
 	return list
 }

@@ -1,8 +1,8 @@
 package store
 
 import (
-	"cmp"
 	"slices"
+	"sort"
 
 	"github.com/fieldgate/fieldgate/stack/tmns"
 )
@@ -86,7 +86,7 @@ func note(list []extent, from int, mdid uint32, t tmns.Time, b *block) []extent 
 
 // merge sorts regions and joins those that touch.
 func merge(regions []region) []region {
-	slices.SortFunc(regions, func(a, b region) int { return cmp.Compare(a.start, b.start) })
+	sort.Slice(regions, func(i, j int) bool { return regions[i].start < regions[j].start })
 	out := regions[:0]
 	for _, r := range regions {
 		if last := len(out) - 1; last >= 0 && r.start <= out[last].end {
