@@ -122,4 +122,3 @@ func TestInstallWritesNothingAlteredAndTriesNothingMiswritten(t *testing.T) {
 		t.Error("the miswritten slot can be started")
 	}
 }
-
