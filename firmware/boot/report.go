@@ -8,6 +8,7 @@ package boot
 import (
 	"os"
 	"path/filepath"
+	"strconv"
 	"time"
 
 	"github.com/fieldgate/fieldgate/firmware/card"
@@ -46,6 +47,8 @@ type Report struct {
 	Data string `json:"data,omitempty"`
 	// DataError says why the data partition is not in use.
 	DataError string `json:"data_error,omitempty"`
+	// OldErrors is what CountErrors gave when the partition was mounted.
+	OldErrors int `json:"old_errors,omitempty"`
 
 	// Config is the file that the gateway runs on. ConfigError says why it is not the board's own.
 	Config      string `json:"config"`
@@ -60,6 +63,13 @@ type Report struct {
 	LastExit string `json:"last_exit,omitempty"`
 	// Problems lists the steps of the boot that failed.
 	Problems []string `json:"problems,omitempty"`
+}
+
+// CountErrors returns how much damage the kernel has found in the data partition, in any boot.
+func (r Report) CountErrors() int {
+	// The file is missing when RAM stands in for the partition.
+	count, _ := strconv.Atoi(readText(filepath.Join("/sys/fs/ext4", filepath.Base(r.Data), "errors_count")))
+	return count
 }
 
 // A Crash is the last time, in this boot or an earlier one, that the gateway ended unasked or hung.

@@ -28,6 +28,7 @@ func mountData(j *journal) (seed []card.File) {
 		j.note("read the files that the card was flashed with", err)
 		disk.Close()
 		err = mountPartition(partition)
+		j.report.OldErrors = j.report.CountErrors()
 	}
 	if err != nil {
 		j.report.DataError = err.Error()

@@ -83,7 +83,7 @@ func readStatus() (s Status, err error) {
 	if s.Report, err = boot.ReadReport(); err != nil {
 		return s, err
 	}
-	s.Storage, err = readStorage(s.Data)
+	s.Storage, err = readStorage(s.Report)
 	return s, err
 }
 

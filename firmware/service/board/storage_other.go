@@ -2,6 +2,10 @@
 
 package board
 
-import "errors"
+import (
+	"errors"
 
-func readStorage(string) (Storage, error) { return Storage{}, errors.New("a board runs Linux") }
+	"github.com/fieldgate/fieldgate/firmware/boot"
+)
+
+func readStorage(boot.Report) (Storage, error) { return Storage{}, errors.New("a board runs Linux") }
