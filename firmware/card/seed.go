@@ -37,7 +37,7 @@ func WriteSeed(d Disk, files []File) error {
 	b := append([]byte(seedMagic), make([]byte, seedHeaderSize-len(seedMagic))...)
 	for _, f := range files {
 		if !validSeedName(f.Name) {
-			return fmt.Errorf("%q cannot go on the card: use a relative path of at most %d bytes, with / and without ..", f.Name, maxSeedName)
+			return fmt.Errorf("%q cannot go on the card: use a relative path of at most %d bytes, with / and without \"..\"", f.Name, maxSeedName)
 		}
 		b = appendField(appendField(b, []byte(f.Name)), f.Data)
 	}

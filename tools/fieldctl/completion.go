@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"strings"
@@ -55,7 +56,7 @@ func complete(w io.Writer, command *kong.Node, words []string) {
 	for _, child := range command.Children {
 		offers = append(offers, child.Name)
 	}
-	for _, flags := range command.AllFlags(true) {
+	for _, flags := range cmp.Or(command.DefaultCmd, command).AllFlags(true) {
 		for _, flag := range flags {
 			if len(typed) > 0 && typed[len(typed)-1] == "--"+flag.Name && !flag.IsBool() {
 				return // its value comes next

@@ -2,6 +2,7 @@ package jdss
 
 import (
 	"context"
+	"slices"
 	"sync"
 	"time"
 
@@ -12,7 +13,7 @@ import (
 )
 
 // How much the inbox keeps, packed: a little for a watcher that reconnects, and
-// more while one is attached, for a burst that it is slow to read.
+// more of what an attached one has yet to read.
 const (
 	inboxIdle    = 256 << 10
 	inboxWatched = 2 << 20
@@ -44,7 +45,7 @@ type inbox struct {
 	mu       sync.Mutex
 	letters  []letter
 	size     int
-	watchers int
+	watchers []*uint64 // the last Seq that each has been given
 	newest   service.Value[uint64]
 }
 
@@ -58,28 +59,36 @@ func (b *inbox) add(d gateway.Delivery) {
 	last, _ := b.newest.Get()
 	l.Seq = last + 1
 	b.letters, b.size = append(b.letters, l), b.size+len(l.packed)+letterCost
-	for len(b.letters) > 1 && (b.size > inboxWatched || b.size > inboxIdle && b.watchers == 0) {
+	awaits := func(seq *uint64) bool { return *seq < b.letters[0].Seq }
+	for len(b.letters) > 1 && (b.size > inboxWatched || b.size > inboxIdle && !slices.ContainsFunc(b.watchers, awaits)) {
 		b.size -= len(b.letters[0].packed) + letterCost
 		b.letters[0], b.letters = letter{}, b.letters[1:]
 	}
 	b.newest.Set(l.Seq)
 }
 
-// after returns the oldest letter past seq, or else a channel that is closed when there is one.
-func (b *inbox) after(seq uint64) (letter, <-chan struct{}) {
+// next moves seq to the oldest letter past it, or else returns a channel that is closed when there is one.
+func (b *inbox) next(seq *uint64) (letter, <-chan struct{}) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	newest, changed := b.newest.Get()
-	if seq >= newest {
+	if *seq >= newest {
 		return letter{}, changed
 	}
-	return b.letters[len(b.letters)-int(min(newest-seq, uint64(len(b.letters))))], nil
+	l := b.letters[len(b.letters)-int(min(newest-*seq, uint64(len(b.letters))))]
+	l.Missed, *seq = l.Seq-*seq-1, l.Seq
+	return l, nil
 }
 
-func (b *inbox) attach(change int) {
+func (b *inbox) attach(seq *uint64) (detach func()) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	b.watchers += change
+	b.watchers = append(b.watchers, seq)
+	return func() {
+		b.mu.Lock()
+		defer b.mu.Unlock()
+		b.watchers = slices.DeleteFunc(b.watchers, func(other *uint64) bool { return other == seq })
+	}
 }
 
 // LastSeq returns the Seq of the latest message, or 0.
@@ -99,10 +108,9 @@ func (s *Service) WatchSent(ctx context.Context, fn func(Received) error) error 
 }
 
 func (b *inbox) watch(ctx context.Context, seq uint64, fn func(Received) error) error {
-	b.attach(1)
-	defer b.attach(-1)
+	defer b.attach(&seq)()
 	for ctx.Err() == nil {
-		l, wait := b.after(seq)
+		l, wait := b.next(&seq)
 		if wait != nil {
 			select {
 			case <-wait:
@@ -114,7 +122,7 @@ func (b *inbox) watch(ctx context.Context, seq uint64, fn func(Received) error) 
 		if err != nil {
 			return err
 		}
-		l.XML, l.Missed, seq = string(xml), l.Seq-seq-1, l.Seq
+		l.XML = string(xml)
 		if err := fn(l.Received); err != nil {
 			return err
 		}
