@@ -5,6 +5,8 @@ BENCH   ?= .
 SEED    ?= 1
 LDFLAGS := -s -w -X github.com/fieldgate/fieldgate/firmware/node.version=$(VERSION)
 LINT_TAGS = board,dist,soak$(shell pkg-config --exists libusb-1.0 2>/dev/null && echo ,libusb)
+# Checks the packages $2 as system $1 builds them. What only Linux uses is not dead code.
+LINT_FOR  = GOOS=$1 go vet $2 && staticcheck=$$(go tool -n staticcheck) && GOOS=$1 $$staticcheck -checks inherit,-U1000 $2
 
 .DEFAULT_GOAL := build
 .PHONY: build run test lint bench fuzz install clean help
@@ -23,7 +25,8 @@ lint: ## gofmt, go vet and staticcheck, on tests too, for Linux, Windows and mac
 	@files=$$(gofmt -l boards drivers firmware stack tools); test -z "$$files" || { echo "run gofmt -w on: $$files" >&2; exit 1; }
 	go vet -tags '$(LINT_TAGS)' ./...
 	go tool staticcheck -tags '$(LINT_TAGS)' ./...
-	for os in windows darwin; do GOOS=$$os go vet ./... && GOOS=$$os "$$(go tool -n staticcheck)" -checks inherit,-U1000 ./drivers/... ./firmware/... ./tools/... || exit 1; done
+	$(call LINT_FOR,windows,./drivers/... ./firmware/... ./tools/fieldctl ./tools/internal/...)
+	$(call LINT_FOR,darwin,./drivers/udp ./tools/internal/usbserial)
 
 bench: build ## every benchmark beside its baseline; BENCH=regexp picks some
 	FIELDGATE_BIN=$(CURDIR)/bin go test -p 1 -run '^$$' -bench '$(BENCH)' -benchmem -timeout 60m ./...

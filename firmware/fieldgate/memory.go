@@ -9,7 +9,7 @@ import (
 
 const (
 	// memoryLimit is the 32 MiB that a busy gateway may have resident, less its program file and a margin.
-	memoryLimit = 22 << 20
+	memoryLimit = 18 << 20
 	// gcPercent lets the heap grow by half between collections, and halves Go's least heap to 2 MiB.
 	gcPercent = 50
 	// runtimeMemory is about what the runtime needs beside the heap.

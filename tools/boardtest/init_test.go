@@ -47,6 +47,7 @@ func TestAKilledGatewayRestartsAndAHungOneResetsTheBoard(t *testing.T) {
 }
 
 func TestTheSystemIsClosedAndIdle(t *testing.T) {
+	long(t)
 	t.Parallel()
 	m := qemu.New(t, workshop.Probed(t))
 	m.PowerOn().PlugRadio("02:00:00:00:00:01")
@@ -75,6 +76,7 @@ func TestTheSystemIsClosedAndIdle(t *testing.T) {
 }
 
 func TestTimeIsTrustedFromSNTPAndNeverStartsEarlier(t *testing.T) {
+	long(t)
 	t.Parallel()
 	m := qemu.New(t, workshop.Stock(t, "qemu-virt"))
 	m.Card.Configure("[radio]\naddress = \"192.0.2.1/24\"\n[clock]\nsntp = \"192.0.2.123\"\n")

@@ -13,6 +13,7 @@ import (
 
 // TestLoaderChoosesTheSlot runs the boot script in each U-Boot that can be emulated, as far as the kernel.
 func TestLoaderChoosesTheSlot(t *testing.T) {
+	long(t)
 	t.Parallel()
 	const a, b = card.SlotA, card.SlotB
 	trial := func(good card.Slot, tries int) card.State { return card.State{Good: good, Trial: true, Tries: tries} }

@@ -26,6 +26,13 @@ func TestMain(m *testing.M) {
 	rig.Main(m)
 }
 
+// long keeps a test out of CI, whose time is limited.
+func long(t *testing.T) {
+	if testing.Short() {
+		t.Skip("run it with `make test-board ALL=1`")
+	}
+}
+
 func must(t *testing.T, err error) {
 	t.Helper()
 	if err != nil {

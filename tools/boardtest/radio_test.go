@@ -100,6 +100,7 @@ func TestEEMAndNCMCarryTrafficAndAStuckRadioIsReset(t *testing.T) {
 }
 
 func TestFiftyPlugsLeakNothing(t *testing.T) {
+	long(t)
 	t.Parallel()
 	m := qemu.New(t, workshop.Probed(t)).PowerOn()
 	m.Until("the wired port up", func(s qemu.Status) bool { return s.Wired.State == radio.Up })

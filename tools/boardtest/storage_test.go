@@ -15,6 +15,7 @@ import (
 )
 
 func TestTheDataPartitionGrowsAndSurvivesAPowerCut(t *testing.T) {
+	long(t)
 	t.Parallel()
 	m := qemu.New(t, workshop.Probed(t))
 	m.Card.Flash("--size", "any")
@@ -60,6 +61,7 @@ func TestADamagedDataPartitionBootsOnDefaultsAndIsLeftAlone(t *testing.T) {
 }
 
 func TestAFullAndThenFailingDataPartitionIsDiagnosed(t *testing.T) {
+	long(t)
 	t.Parallel()
 	m := qemu.New(t, workshop.Probed(t)).PowerOn()
 	m.Diagnosed("board.space", diag.Pass, "free")

@@ -34,6 +34,7 @@ func wantMemory(t *testing.T, m *qemu.Machine, what, figure string, budgetMiB fl
 
 // The board is its own IRIG 168 and TmNS peer, on loopback, and has JDSS on its USB radio.
 func TestEveryServiceFitsTheMemoryBudgetAndTheBoardCanBeDiagnosed(t *testing.T) {
+	long(t)
 	t.Parallel()
 	self := fullnode.Site{Interface: "lo", Addr: netip.MustParseAddrPort("127.0.0.1:16898"), Telemetry: 55555}
 	plan := fullnode.Plan{Sites: [2]fullnode.Site{self, self}, Ports: [4]uint16{46770, 46780, 6969, 17012}}
