@@ -4,27 +4,31 @@ ROLE    ?= soldier
 BENCH   ?= .
 SEED    ?= 1
 LDFLAGS := -s -w -X github.com/fieldgate/fieldgate/firmware/node.version=$(VERSION)
-LINT_TAGS = board,dist,soak$(shell pkg-config --exists libusb-1.0 2>/dev/null && echo ,libusb)
+# Building, testing and linting share these tags, so that each package is compiled once.
+TAGS    := netgo,osusergo
 # Checks the packages $2 as system $1 builds them. What only Linux uses is not dead code.
 LINT_FOR  = GOOS=$1 go vet $2 && staticcheck=$$(go tool -n staticcheck) && GOOS=$1 $$staticcheck -checks inherit,-U1000 $2
 
 .DEFAULT_GOAL := build
-.PHONY: build run test lint bench fuzz install clean help
+.PHONY: build run test lint lint-laptops bench fuzz install clean help
 
 build: ## bin/fieldgate and bin/fieldctl, for this machine
 	@command -v go >/dev/null || { echo "Go is missing: install it from https://go.dev/dl" >&2; exit 1; }
-	go build -tags netgo,osusergo -ldflags '$(LDFLAGS)' -o bin/ ./firmware/fieldgate ./tools/fieldctl
+	go build -tags $(TAGS) -ldflags '$(LDFLAGS)' -o bin/ ./firmware/fieldgate ./tools/fieldctl
 
 run: build ## gateways on loopback; FOR=20s ends it, ROLE=soldier|antenna|range picks the job
 	@bin/fieldctl demo --role $(ROLE) $(if $(FOR),--for $(FOR))
 
 test: build ## every test that needs no root and no emulator; SEED=0 gives the property tests new seeds
-	FIELDGATE_BIN=$(CURDIR)/bin RAPID_SEED=$(SEED) go test -count=1 ./...
+	FIELDGATE_BIN=$(CURDIR)/bin RAPID_SEED=$(SEED) go test -tags $(TAGS) -count=1 ./...
 
-lint: ## gofmt, go vet and staticcheck, on tests too, for Linux, Windows and macOS
+lint: ## gofmt, go vet and staticcheck, on tests too
 	@files=$$(gofmt -l boards drivers firmware stack tools); test -z "$$files" || { echo "run gofmt -w on: $$files" >&2; exit 1; }
-	go vet -tags '$(LINT_TAGS)' ./...
-	go tool staticcheck -tags '$(LINT_TAGS)' ./...
+	go vet -tags $(TAGS),board,dist,soak ./...
+	go tool staticcheck -tags $(TAGS),board,dist,soak ./...
+	if pkg-config --exists libusb-1.0; then go vet -tags $(TAGS),libusb ./drivers/usb && go tool staticcheck -tags $(TAGS),libusb ./drivers/usb; fi
+
+lint-laptops: ## go vet and staticcheck on what only Windows and macOS build
 	$(call LINT_FOR,windows,./drivers/... ./firmware/... ./tools/fieldctl ./tools/internal/...)
 	$(call LINT_FOR,darwin,./drivers/udp ./tools/internal/usbserial)
 

@@ -26,7 +26,7 @@ sources: ## fetch the source of the GPL and LGPL parts of the images into dist/s
 	$(MKBOARD) sources
 
 test-board: ## boot the images in QEMU, and run the stack tests as 32-bit ARM code; ALL=1 adds the long tests
-	go test $(if $(ALL),,-short) -tags board -count=1 -parallel 4 -timeout 60m -v ./tools/boardtest
+	go test $(if $(ALL),,-short) -tags $(TAGS),board -count=1 -parallel 4 -timeout 60m -v ./tools/boardtest
 
 soak-board: ## cut the power 100 times in QEMU, half in config writes and half in updates; SEED picks the moments
 	FIELDGATE_CUTS=50 FIELDGATE_SEED=$(or $(SEED),1) go test -tags board -count=1 -parallel 4 -timeout 6h -v -run 'PowerCuts' ./tools/boardtest
