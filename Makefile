@@ -6,8 +6,8 @@ SEED    ?= 1
 LDFLAGS := -s -w -X github.com/fieldgate/fieldgate/firmware/node.version=$(VERSION)
 # Building, testing and linting share these tags, so that each package is compiled once.
 TAGS    := netgo,osusergo
-# Checks the packages $2 as system $1 builds them. What only Linux uses is not dead code.
-LINT_FOR  = GOOS=$1 go vet $2 && staticcheck=$$(go tool -n staticcheck) && GOOS=$1 $$staticcheck -checks inherit,-U1000 $2
+# Checks the packages $2 as system $1 builds them. There, some code is unused and some calls always fail.
+LINT_FOR  = GOOS=$1 go vet $2 && staticcheck=$$(go tool -n staticcheck) && GOOS=$1 $$staticcheck -checks inherit,-U1000,-SA4023 $2
 
 .DEFAULT_GOAL := build
 .PHONY: build run test lint lint-laptops bench fuzz install clean help

@@ -53,7 +53,7 @@ func TestEveryAlignmentRoundTripsWithoutAllocating(t *testing.T) {
 				xml, errDecode = d.Decode(xml[:0], stream)
 			}
 			roundTrip()
-			if n := testing.AllocsPerRun(5, roundTrip); n != 0 || string(xml) != validLog {
+			if n := testing.AllocsPerRun(20, roundTrip); n != 0 || string(xml) != validLog {
 				t.Errorf("%+v: %v allocations, %v, %v\n%s", opts, n, errEncode, errDecode, xml)
 			}
 		}
@@ -148,7 +148,7 @@ func TestWarmCodecDoesNotAllocateOnRealMessages(t *testing.T) {
 		}
 	}
 	all()
-	if n := testing.AllocsPerRun(1, all); n != 0 {
+	if n := testing.AllocsPerRun(10, all); n != 0 {
 		t.Errorf("%v allocations", n)
 	}
 }

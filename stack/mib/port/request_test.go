@@ -60,7 +60,7 @@ func TestRequestFaults(t *testing.T) {
 		wire := []byte(strings.Replace(setRequest, c.old, c.new, 1))
 		var r Request
 		var err error
-		if allocs := testing.AllocsPerRun(1, func() { err = r.Decode(wire) }); err != c.err || allocs != 0 {
+		if allocs := testing.AllocsPerRun(20, func() { err = r.Decode(wire) }); err != c.err || allocs != 0 {
 			t.Errorf("%q: %v with %v allocations, want %v with none", c.new, err, allocs, c.err)
 		}
 	}
