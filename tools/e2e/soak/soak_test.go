@@ -70,6 +70,7 @@ func TestSoak(t *testing.T) {
 	}
 	alpha, bravo := apps[0], apps[1]
 	var samples []usage
+	carried := map[string]bool{} // by bridge, in the second half; a config change resets their counters
 	var peak, flaps, kills, reloads int
 	for step, end, ticks := 1, time.Now().Add(*duration), time.Tick(tick); time.Now().Before(end); step++ {
 		<-ticks
@@ -86,6 +87,10 @@ func TestSoak(t *testing.T) {
 		if at(time.Second, 0) {
 			w.multicast(net.IP{239, 2, 3, 1}, plan.Ports[2], phone(random.IntN(5)))
 			samples, peak = append(samples, measure(alpha.Node)), max(peak, measure(bravo.Node).peak)
+			for name, b := range rig.Call[struct{ Bridge bridge.Status }](alpha.Node, "status", control.None{}).Bridge {
+				// The TmNS tunnel joins a network to itself here.
+				carried[name] = carried[name] || time.Until(end) < *duration/2 && b.Out+b.Skipped["looped"] > 0
+			}
 		}
 		switch {
 		case at(20*time.Second, 10*time.Second):
@@ -118,7 +123,7 @@ func TestSoak(t *testing.T) {
 	if t.Logf("peak resident memory: %.1f MiB", float64(peak)/1024); peak > memoryBudget {
 		t.Error("that is over the budget")
 	}
-	checkServices(t, alpha.Node)
+	checkServices(t, alpha.Node, carried)
 }
 
 // lengthenRepairWindow lets chat, which has no full sync, outlast the longest outage here.
@@ -146,7 +151,7 @@ func swelling() []byte {
 }
 
 // checkServices requires that all run at the end, that every bridge carried something, and that nothing panicked.
-func checkServices(t *testing.T, n *rig.Node) {
+func checkServices(t *testing.T, n *rig.Node, carried map[string]bool) {
 	type status struct {
 		Services map[string]service.Health
 		Bridge   bridge.Status
@@ -161,8 +166,8 @@ func checkServices(t *testing.T, n *rig.Node) {
 			return rig.Call[status](n, "status", control.None{}).Services[name].State == service.Running
 		})
 	}
-	for name, b := range s.Bridge {
-		if b.Out+b.Skipped["looped"] == 0 { // the TmNS tunnel joins a network to itself here
+	for name := range s.Bridge {
+		if !carried[name] {
 			t.Errorf("the bridge %s carried nothing", name)
 		}
 	}
