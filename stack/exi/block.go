@@ -37,6 +37,9 @@ func (b *block) add(name int32, t *datatype.Type, item int) {
 		b.byName = append(b.byName, 0)
 	}
 	i := int32(len(b.values))
+	if len(b.values) == cap(b.values) {
+		b.values = doubled(b.values, len(b.values))
+	}
 	b.values = append(b.values, blockValue{typ: t, item: int32(item)})
 	if b.byName[name] == 0 {
 		b.channels = append(b.channels, channel{name: name, first: i, last: i, count: 1})

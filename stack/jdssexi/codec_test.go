@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"compress/flate"
 	"errors"
+	"runtime"
 	"strings"
 	"testing"
 
@@ -77,6 +78,20 @@ func TestWhatNoReceiverCouldDecodeIsRefused(t *testing.T) {
 	_, err := builtin.Encode(nil, wrap(message(text("<![CDATA["+strings.Repeat("<", jdssdm.MaxSize/3)+"]]>"))))
 	if !errors.Is(err, exi.ErrTooLarge) {
 		t.Error(err)
+	}
+}
+
+func TestAShortStreamThatSwellsMakesLittleGarbage(t *testing.T) {
+	encoder := must(exi.NewEncoder(exi.Options{Alignment: exi.Compression}))
+	for _, element := range []string{"<b/>", "<b>x</b>", `<b c="1"/>`} {
+		stream := must(encoder.Encode(nil, []byte("<a>"+strings.Repeat(element, 200_000)+"</a>")))
+		var before, after runtime.MemStats
+		runtime.ReadMemStats(&before)
+		_, err := builtin.Decode(nil, stream)
+		runtime.ReadMemStats(&after)
+		if spent := after.TotalAlloc - before.TotalAlloc; !errors.Is(err, exi.ErrTooLarge) || spent > 6*jdssiem.MaxSize {
+			t.Errorf("%s: %d bytes allocated for a stream of %d: %v", element, spent, len(stream), err)
+		}
 	}
 }
 
