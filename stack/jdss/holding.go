@@ -78,23 +78,26 @@ func (h *holding) payload() []byte {
 	for _, r := range h.live {
 		live[r.Key] = true
 	}
-	h.edit(func(m *jdssdm.Message) []byte {
-		return m.Only(func(o *jdssdm.Object) bool { return live[o.Key] && !o.Deleted })
-	})
-	if h.shared {
-		h.edit((*jdssdm.Message).AsUpdate)
+	// We packed and parsed these bytes before, so neither fails.
+	if xml, err := Unpack(h.packed); err == nil {
+		xml = edit(xml, func(m *jdssdm.Message) []byte {
+			return m.Only(func(o *jdssdm.Object) bool { return live[o.Key] && !o.Deleted })
+		})
+		if h.shared {
+			xml = edit(xml, (*jdssdm.Message).AsUpdate)
+		}
+		h.packed = Pack(xml)
 	}
 	h.stale = false
 	return h.packed
 }
 
-func (h *holding) edit(change func(*jdssdm.Message) []byte) {
-	// We packed and parsed these bytes before, so neither fails.
-	if xml, err := Unpack(h.packed); err == nil {
-		if m, err := jdssdm.Parse(xml); err == nil {
-			h.packed = Pack(change(m))
-		}
+func edit(xml []byte, change func(*jdssdm.Message) []byte) []byte {
+	m, err := jdssdm.Parse(xml)
+	if err != nil {
+		return xml
 	}
+	return change(m)
 }
 
 // share makes the message an update if it has one of some overlays, which now
@@ -128,12 +131,17 @@ func (hs holdings) payloads() [][]byte {
 	return payloads
 }
 
-func (hs holdings) count() (objects, points int) {
+// count totals the live objects, less those that are gone.
+func (hs holdings) count(gone func(ref) bool) (objects, points int) {
 	for _, h := range hs {
-		objects += len(h.live)
 		for _, r := range h.live {
-			points += r.points
+			if !gone(r) {
+				objects, points = objects+1, points+r.points
+			}
 		}
 	}
 	return objects, points
 }
+
+// none matches no object.
+func none(ref) bool { return false }

@@ -10,8 +10,8 @@ import (
 	"github.com/fieldgate/fieldgate/stack/nffi"
 )
 
-// packetOverhead is the IPv4 and UDP headers, which the radio carries too.
-const packetOverhead = 28
+// PacketOverhead is the bytes of a datagram's IPv4 and UDP headers, which the radio carries too.
+const PacketOverhead = 28
 
 // repeatSpan is for how many messages an identifier may be used again, short of the counter's wrap.
 const repeatSpan = 200
@@ -117,7 +117,7 @@ func (l *link) identify(h nffi.Header, payload []byte, repeatable bool) nffi.Hea
 func (g *Gateway) emit(now Time, o *outgoing) Datagram {
 	l := &g.link
 	l.datagram, l.lastClass = o.segments.Append(l.datagram[:0]), o.class
-	l.freeAt = now.Mono + g.airtime(len(l.datagram)+packetOverhead)
+	l.freeAt = now.Mono + g.airtime(len(l.datagram)+PacketOverhead)
 	*g.oldestEcho() = echo{crc32.ChecksumIEEE(l.datagram), now.Mono + echoTime}
 	g.counters.DatagramsSent++
 	g.counters.BytesSent += uint64(len(l.datagram))

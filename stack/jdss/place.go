@@ -78,10 +78,10 @@ func (s *stack) candidates(p *plan, anchors map[jdssdm.Key]bool) (recent, holder
 }
 
 func (s *stack) checkTotals(c *change) error {
-	objects, points := c.after.holdings.count()
+	objects, points := c.after.holdings.count(none)
 	for _, sh := range s.shards {
 		if sh != c.shard {
-			o, p := sh.holdings.without(c.superseded).count()
+			o, p := sh.holdings.count(c.superseded)
 			objects, points = objects+o, points+p
 		}
 	}

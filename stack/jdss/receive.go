@@ -49,17 +49,25 @@ func (g *Gateway) Receive(now Time, on nffi.Type, datagram []byte) {
 		g.cfg.Mode == Dual && on == nffi.TypeJDSS11 && h.Source.Subsystem == dualSubsystem: // BAC040
 		g.counters.DatagramsIgnored++
 	default:
-		if d, reason, err := g.decoder.segment(now.Mono, h, segment); err != nil {
-			if reason == SchemaMismatch {
-				s.noteMismatch(now, h.Source, err)
-			}
-			g.host.Problem(reason, fmt.Errorf("from %v: %w", h.Source, err))
-		} else if d != nil {
-			g.now = now
-			s.receive(now, d)
-		} else {
-			s.notePart(h.Source)
+		s.takeSegment(now, h, segment)
+	}
+}
+
+func (s *stack) takeSegment(now Time, h nffi.Header, segment []byte) {
+	g := s.g
+	switch d, reason, err := g.decoder.segment(now.Mono, h, segment); {
+	case d != nil:
+		g.now = now
+		s.receive(now, d)
+	case err == nil:
+		s.notePart(h.Source)
+	case reason == BadSegment || reason == UnknownEncoding: // a fault of one packet, which must not allocate
+		g.host.Problem(reason, err)
+	default:
+		if reason == SchemaMismatch {
+			s.noteMismatch(now, h.Source, err)
 		}
+		g.host.Problem(reason, fmt.Errorf("from %v: %w", h.Source, err))
 	}
 }
 

@@ -65,6 +65,27 @@ func TestBadInputIsCountedByReasonAndCostsNoState(t *testing.T) {
 	want(t, "objects", a.objects(), "x z")
 }
 
+func TestPacketsThatCompleteNoMessageDoNotAllocate(t *testing.T) {
+	n := newNet(t)
+	a, now := n.join(), n.now()
+	segment := make([]byte, 100)
+	for name, datagram := range map[string][]byte{
+		"short":            []byte("short"),
+		"another type":     wrap(segment, func(h *nffi.Header) { h.Type = 1 }),
+		"unknown encoding": wrap(segment, func(h *nffi.Header) { h.Encoding = 9 }),
+		"bad length":       wrap(segment, func(h *nffi.Header) { h.Length = 5 }),
+		"for others":       wrap(segment, func(h *nffi.Header) { h.Destination.Country = 276 }),
+		"one of several":   wrap(segment, func(h *nffi.Header) { h.Length = 1000 }),
+	} {
+		if allocs := testing.AllocsPerRun(100, func() {
+			a.problems = a.problems[:0]
+			a.Receive(now, nffi.TypeJDSS11, datagram)
+		}); allocs != 0 {
+			t.Errorf("%s: %v allocations", name, allocs)
+		}
+	}
+}
+
 func FuzzReceive(f *testing.F) {
 	good := envelope("stranger", compose(jdssdm.Sketch, "m", "y"))
 	f.Add(wrap(good, nil))

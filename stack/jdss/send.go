@@ -39,6 +39,17 @@ type Accepted struct {
 	WaitSeconds float64 `json:"wait_seconds"`
 	// Message is the message as read, without any envelope.
 	Message *jdssdm.Message `json:"-"`
+
+	item *item
+}
+
+// Packed returns the message as [Pack] does, without packing it again. The bytes must not be changed.
+// It is nil unless a came from Send.
+func (a Accepted) Packed() []byte {
+	if a.item == nil {
+		return nil
+	}
+	return a.item.packed
 }
 
 // Send takes a JDSSDM message, or a JDSSIEM message with one as its payload.
@@ -57,7 +68,7 @@ func (g *Gateway) Send(now Time, xml []byte, only nffi.Type) (Accepted, error) {
 	if err != nil {
 		return Accepted{}, err
 	}
-	accepted := Accepted{MessageID: m.ID, Type: m.Kind, Stored: m.Kind != jdssdm.Presence, Message: m}
+	accepted := Accepted{MessageID: m.ID, Type: m.Kind, Stored: m.Kind != jdssdm.Presence, Message: m, item: it}
 	if accepted.Stored {
 		if err := g.host.Save(it.record()); err != nil {
 			return Accepted{}, err

@@ -100,7 +100,7 @@ func (g *Gateway) Status(now Time) Status {
 		for _, info := range s.engine.Sets() {
 			own := OwnSet{Stack: stackName(s.kind), Set: info.Set, CurrentSPN: info.SPN}
 			if sh := s.shard(info.Set); sh != nil {
-				own.Objects, _ = sh.holdings.count()
+				own.Objects, _ = sh.holdings.count(none)
 			}
 			status.SyncSets = append(status.SyncSets, own)
 		}

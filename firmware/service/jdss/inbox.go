@@ -49,8 +49,9 @@ type inbox struct {
 	newest   service.Value[uint64]
 }
 
-func (b *inbox) add(d gateway.Delivery) {
-	l := letter{packed: gateway.Pack(d.Message.XML), Received: Received{
+// add keeps a delivery, whose XML is given packed.
+func (b *inbox) add(d gateway.Delivery, packed []byte) {
+	l := letter{packed: packed, Received: Received{
 		Time: time.Now().UTC(), Sender: d.Sender.ID, Address: d.Address, Stack: d.Stack,
 		Via: d.Via.String(), Type: d.Message.Kind, MessageID: d.Message.ID,
 	}}

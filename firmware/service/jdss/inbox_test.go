@@ -11,7 +11,7 @@ func TestTheInboxGrowsOnlyForAWatcherThatIsBehind(t *testing.T) {
 	var b inbox
 	var seq uint64
 	defer b.attach(&seq)()
-	add := func() { b.add(gateway.Delivery{Message: &jdssdm.Message{XML: []byte("<a/>")}}) }
+	add := func() { b.add(gateway.Delivery{Message: &jdssdm.Message{}}, gateway.Pack([]byte("<a/>"))) }
 	const many = 2 * inboxIdle / letterCost
 	for range many {
 		add()

@@ -112,7 +112,7 @@ func (s *Service) Send(xml []byte, only nffi.Type) (accepted gateway.Accepted, e
 	if down := s.use(func(n *session, now gateway.Time) {
 		if accepted, err = n.gateway.Send(now, xml, only); err == nil {
 			self := jdssiem.Gateway{ID: n.identity.GatewayID}
-			s.sent.add(gateway.Delivery{Sender: self, Address: s.settings.gateway.Address, Message: accepted.Message})
+			s.sent.add(gateway.Delivery{Sender: self, Address: s.settings.gateway.Address, Message: accepted.Message}, accepted.Packed())
 		}
 		n.tidy(now)
 	}); down != nil {

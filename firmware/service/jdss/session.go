@@ -106,7 +106,7 @@ func (n *session) Settle(seq uint64) {
 }
 
 // Deliver implements gateway.Host.
-func (n *session) Deliver(d gateway.Delivery) { n.service.inbox.add(d) }
+func (n *session) Deliver(d gateway.Delivery) { n.service.inbox.add(d, gateway.Pack(d.Message.XML)) }
 
 // Problem implements gateway.Host.
 func (n *session) Problem(reason gateway.Reason, err error) {

@@ -18,7 +18,7 @@ const (
 	defaultCountry = 999 // in ISO 3166's range for private use
 	defaultSystem  = 1
 	smallestMTU    = 64
-	headers        = 20 + 8 + nffi.HeaderSize // IPv4, UDP and NFFI
+	headers        = gateway.PacketOverhead + nffi.HeaderSize
 	largestMTU     = 65535 - headers
 	day            = 24 * time.Hour
 )

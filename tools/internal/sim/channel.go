@@ -7,10 +7,7 @@ import (
 	"github.com/fieldgate/fieldgate/stack/jdss"
 )
 
-const (
-	packetOverhead = 28       // IPv4 and UDP
-	radioQueue     = 16 << 10 // bytes that a radio holds
-)
+const radioQueue = 16 << 10 // bytes that a radio holds
 
 // A channel carries one datagram at a time. The radios take turns and never
 // collide, so a real net does no better.
@@ -35,7 +32,7 @@ type radio struct {
 }
 
 func (c *channel) airtime(f frame) time.Duration {
-	return c.KeyUp + time.Duration(len(f.Bytes)+packetOverhead)*8*time.Second/time.Duration(c.Gateway.Rate)
+	return c.KeyUp + time.Duration(len(f.Bytes)+jdss.PacketOverhead)*8*time.Second/time.Duration(c.Gateway.Rate)
 }
 
 func (c *channel) offer(r *radio, d jdss.Datagram) {

@@ -10,6 +10,7 @@ import (
 	"github.com/fieldgate/fieldgate/drivers/radio"
 	"github.com/fieldgate/fieldgate/firmware/service/mib"
 	"github.com/fieldgate/fieldgate/firmware/service/tmns"
+	"github.com/fieldgate/fieldgate/stack/jdss"
 )
 
 // trendLength is how many readings a trend keeps.
@@ -53,10 +54,9 @@ func (r *reading) totals() map[string]uint64 {
 		return totals
 	}
 	if r.JDSS != nil {
-		const packetOverhead = 28 // IPv4 and UDP, which the radio carries too
 		c := r.JDSS.Counters
-		totals["sent"] = 8 * (c.BytesSent + packetOverhead*c.DatagramsSent)
-		totals["heard"] = 8 * (c.BytesReceived + packetOverhead*c.DatagramsReceived)
+		totals["sent"] = 8 * (c.BytesSent + jdss.PacketOverhead*c.DatagramsSent)
+		totals["heard"] = 8 * (c.BytesReceived + jdss.PacketOverhead*c.DatagramsReceived)
 	}
 	if r.TmNS != nil {
 		for _, s := range r.TmNS.Streams {
