@@ -6,6 +6,8 @@ SEED    ?= 1
 LDFLAGS := -s -w -X github.com/fieldgate/fieldgate/firmware/node.version=$(VERSION)
 # Building, testing and linting share these tags, so that each package is compiled once.
 TAGS    := netgo,osusergo
+# The packages that have benchmarks.
+BENCHED = $(sort $(dir $(shell grep -rl --include='*_test.go' '^func Benchmark' ./drivers ./firmware ./stack ./tools)))
 # Checks the packages $2 as system $1 builds them. There, some code is unused and some calls always fail.
 LINT_FOR  = GOOS=$1 go vet $2 && staticcheck=$$(go tool -n staticcheck) && GOOS=$1 $$staticcheck -checks inherit,-U1000,-SA4023 $2
 
@@ -33,7 +35,7 @@ lint-laptops: ## go vet and staticcheck on what only Windows and macOS build
 	$(call LINT_FOR,darwin,./drivers/udp ./tools/internal/usbserial)
 
 bench: build ## every benchmark beside its baseline; BENCH=regexp picks some
-	FIELDGATE_BIN=$(CURDIR)/bin go test -p 1 -run '^$$' -bench '$(BENCH)' -benchmem -timeout 60m ./...
+	FIELDGATE_BIN=$(CURDIR)/bin go test -tags $(TAGS) -p 1 -run '^$$' -bench '$(BENCH)' -timeout 60m $(BENCHED)
 
 fuzz: ## each fuzz target in turn, for FOR (default 30s)
 	@grep -rHo --include='*_test.go' '^func Fuzz[A-Za-z0-9_]*' drivers firmware stack tools | while IFS=': ' read -r file _ target; do \

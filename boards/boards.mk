@@ -7,7 +7,7 @@ BOARD_PACKAGES := gcc-arm-linux-gnueabihf libc6-dev-armhf-cross gcc-aarch64-linu
 MKBOARD = go run ./tools/mkboard $(if $(VERSION),-version '$(VERSION)') $(if $(LIBUSB),-libusb '$(LIBUSB)') $(if $(REFRESH),-refresh)
 AS_ROOT = $(if $(filter 0,$(shell id -u)),,sudo)
 
-.PHONY: deps firmware image bundle sources test-board soak-board
+.PHONY: deps firmware image bundle sources test-board bench-arm soak-board
 
 deps: ## install the Debian packages that firmware, image and test-board need
 	$(AS_ROOT) apt-get update
@@ -27,6 +27,9 @@ sources: ## fetch the source of the GPL and LGPL parts of the images into dist/s
 
 test-board: ## boot the images in QEMU, and run the stack tests as 32-bit ARM code; ALL=1 adds the long tests
 	go test $(if $(ALL),,-short) -tags $(TAGS),board -count=1 -parallel 4 -timeout 60m -v ./tools/boardtest
+
+bench-arm: ## the benchmarks of stack/ as the firmware's ARMv7 code, in QEMU; BENCH=regexp picks some
+	$(MKBOARD) bench '$(BENCH)'
 
 soak-board: ## cut the power 100 times in QEMU, half in config writes and half in updates; SEED picks the moments
 	FIELDGATE_CUTS=50 FIELDGATE_SEED=$(or $(SEED),1) go test -tags board -count=1 -parallel 4 -timeout 6h -v -run 'PowerCuts' ./tools/boardtest

@@ -4,9 +4,12 @@ import (
 	"bytes"
 	"compress/gzip"
 	"encoding/xml"
+	"fmt"
 	"io"
+	"io/fs"
 	"slices"
 	"testing"
+	"testing/fstest"
 	"time"
 
 	"github.com/fieldgate/fieldgate/stack/exi"
@@ -62,7 +65,7 @@ func compare(b *testing.B, work, baseline func(), unit string) {
 		baseline()
 	}
 	b.ReportMetric(time.Since(start).Seconds()/float64(runs)/each, unit)
-	b.ReportMetric(1/each, "msg/s")
+	b.ReportMetric(1/each, "op/s")
 }
 
 func benchEncode(b *testing.B, opts exi.Options, doc []byte) {
@@ -108,9 +111,26 @@ func BenchmarkDecode(b *testing.B) {
 	})
 }
 
+// BenchmarkLoadJDSSDM compiles the schemas, and ten copies of them in namespaces of their own.
+// The baseline only parses their files.
 func BenchmarkLoadJDSSDM(b *testing.B) {
-	files := conformance(b, "jdssdm")
-	for b.Loop() {
-		load(b, files, jdssdmRoot)
+	given := conformance(b, "jdssdm")
+	names, _ := fs.Glob(given, "xsd/*.xsd")
+	for _, copies := range []int{1, 10} {
+		files, roots := fstest.MapFS{}, []string(nil)
+		for i := range copies {
+			for _, name := range names {
+				data := bytes.ReplaceAll(read(b, given, name), []byte(`"urn:`), fmt.Appendf(nil, `"urn:%d:`, i))
+				files[fmt.Sprint(i, "/", name)] = &fstest.MapFile{Data: data}
+			}
+			roots = append(roots, fmt.Sprint(i, "/", jdssdmRoot))
+		}
+		b.Run(fmt.Sprint("x", copies), func(b *testing.B) {
+			compare(b, func() { load(b, files, roots...) }, func() {
+				for _, file := range files {
+					xml.Unmarshal(file.Data, new(struct{}))
+				}
+			}, "x-encoding/xml")
+		})
 	}
 }

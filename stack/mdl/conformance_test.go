@@ -2,7 +2,6 @@ package mdl
 
 import (
 	"bytes"
-	"encoding/xml"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -57,26 +56,4 @@ func TestEveryConformanceFileLoads(t *testing.T) {
 		}
 		t.Logf("%s: %d warnings", filepath.Base(path), doc.WarningCount)
 	}
-}
-
-// BenchmarkRead compares reading a real 2 MB file with only tokenizing it.
-func BenchmarkRead(b *testing.B) {
-	text, err := os.ReadFile(filepath.Join(conformance(b), "mdl-1.0.0", "exampleDAU.xml"))
-	if err != nil {
-		b.Fatal(err)
-	}
-	for range b.N {
-		for d := xml.NewDecoder(bytes.NewReader(text)); err == nil; {
-			_, err = d.Token()
-		}
-		err = nil
-	}
-	baseline := b.Elapsed()
-	b.ResetTimer()
-	for range b.N {
-		if _, err := Read(bytes.NewReader(text)); err != nil {
-			b.Fatal(err)
-		}
-	}
-	b.ReportMetric(float64(b.Elapsed())/float64(baseline), "x-tokenizing")
 }

@@ -17,15 +17,12 @@ import (
 
 func TestStackAsARMCode(t *testing.T) {
 	t.Parallel()
-	emulator, err := debian.Tool("qemu-arm")
+	cmd, err := cross.StackTests(workshop.Root)
 	must(t, err)
-	args := append(append([]string{"test"}, cross.CompileFlags()...), "-vet=off", "-timeout=45m", "-exec", emulator, "./stack/...")
-	out, err := debian.Run(workshop.Root, cross.ARMv7.GoEnv(), "go", args...)
-	must(t, err)
-	if !strings.Contains(out, "ok  \t") {
-		t.Error("no test ran")
+	out, err := cmd.CombinedOutput()
+	if t.Logf("\n%s", out); err != nil || !bytes.Contains(out, []byte("ok  \t")) {
+		t.Errorf("a test failed, or none ran: %v", err)
 	}
-	t.Log("\n" + out)
 }
 
 func TestTheARM64BinaryRuns(t *testing.T) {

@@ -1,5 +1,5 @@
 // Mkboard builds the ARM binaries, the SD card images and the update bundles into dist/. Run it from
-// the top of a checkout, by way of `make firmware`, `make image`, `make bundle` and `make sources`.
+// the top of a checkout, by way of `make firmware`, `make image`, `make bundle`, `make sources` and `make bench-arm`.
 package main
 
 import (
@@ -16,7 +16,7 @@ import (
 
 const dist = "dist"
 
-var errUsage = errors.New("usage: mkboard [-version V] [-libusb DIR] [-refresh] firmware | image BOARD | bundle BOARD KEY | sources")
+var errUsage = errors.New("usage: mkboard [-version V] [-libusb DIR] [-refresh] firmware | image BOARD | bundle BOARD KEY | sources | bench REGEXP")
 
 func main() {
 	b := cross.Builder{Root: "."}
@@ -49,6 +49,8 @@ func run(b cross.Builder, refresh bool, args []string) (err error) {
 		return writeBundle(b, args[1], args[2])
 	case len(args) == 1 && args[0] == "sources":
 		return fetchSources(b)
+	case len(args) == 2 && args[0] == "bench":
+		return bench(args[1])
 	}
 	return errUsage
 }

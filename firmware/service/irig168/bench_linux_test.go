@@ -26,14 +26,21 @@ func benchSample() irig168.Sample {
 	return irig168.Sample{Time: time.Now(), Position: geo.Vector{X: 1, Y: 2, Z: 3}, Mode: irig168.ModeRealTime}
 }
 
-// Benchmark255SessionsAt100Hz has real clients take 10 s of TSPI, and fails if any misses a sample.
-func Benchmark255SessionsAt100Hz(b *testing.B) {
+// BenchmarkSessionsAt100Hz has real clients take 10 s of TSPI, and fails if any misses a sample.
+// Its ratio is the rate that they get to the rate that was due.
+func BenchmarkSessionsAt100Hz(b *testing.B) {
+	for _, sessions := range []int{25, irig168.MaxSessions} {
+		b.Run(fmt.Sprint("sessions=", sessions), func(b *testing.B) { sessionsAt100Hz(b, sessions) })
+	}
+}
+
+func sessionsAt100Hz(b *testing.B, sessions int) {
 	const samples = 1000
 	r := start(b, benchConfig)
 	for b.Loop() {
 		var clients sync.WaitGroup
 		var received, lost atomic.Uint64
-		for range irig168.MaxSessions {
+		for range sessions {
 			s := Subscriber{Server: r.listen.String(), Config: ask("M", irig168.DataTSPI)}
 			ctx, leave := context.WithCancel(b.Context())
 			s.Config.Notify = func(e *irig168.Event) {
@@ -45,7 +52,7 @@ func Benchmark255SessionsAt100Hz(b *testing.B) {
 			}
 			clients.Go(func() { o, _ := s.Run(ctx); lost.Add(o.Lost) })
 		}
-		r.awaitStreaming(irig168.MaxSessions)
+		r.awaitStreaming(sessions)
 		m, began := r.mission("M"), time.Now()
 		var busy time.Duration
 		for i := range samples {
@@ -58,11 +65,11 @@ func Benchmark255SessionsAt100Hz(b *testing.B) {
 		must(b, m.SetState(MissionComplete))
 		clients.Wait()
 		must(b, m.SetState(MissionRunning))
-		b.ReportMetric(samples/took.Seconds(), "Hz")
+		b.ReportMetric(float64(received.Load())/took.Seconds()/float64(100*sessions), "x-due")
 		b.ReportMetric(float64(received.Load()), "received")
 		b.ReportMetric(float64(lost.Load()), "lost")
 		b.ReportMetric(100*busy.Seconds()/took.Seconds(), "%sending")
-		if received.Load() != samples*irig168.MaxSessions {
+		if received.Load() != uint64(samples*sessions) {
 			b.Errorf("%d received, %d lost", received.Load(), lost.Load())
 		}
 	}

@@ -9,11 +9,12 @@ import (
 	"time"
 
 	"github.com/fieldgate/fieldgate/stack/cot"
+	gateway "github.com/fieldgate/fieldgate/stack/jdss"
 	"github.com/fieldgate/fieldgate/stack/jdssdm"
 	"github.com/fieldgate/fieldgate/tools/internal/rig"
 )
 
-const ipAndUDP = 28
+const ipAndUDP = gateway.PacketOverhead
 
 func (r radioNet) group() netip.AddrPort {
 	return netip.AddrPortFrom(netip.MustParseAddr("239.46.77.9"), r.port)

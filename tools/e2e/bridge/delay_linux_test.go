@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -50,17 +51,20 @@ func (a arrivals) drain() {
 // delay reports the time from each start until count datagrams have come out,
 // beside that of one bare datagram on loopback.
 func delay(b *testing.B, out arrivals, count int, start func(i int) time.Time) {
+	const leastTurns = 20
 	group, echoes := nowhere(b), newArrivals()
 	conn := listen(b, group, echoes.note)
 	var delays, hops []time.Duration
-	for i := 0; b.Loop(); i++ {
-		time.Sleep(2 * time.Millisecond) // each finds the gateway at rest
-		out.drain()
-		began := start(i)
-		delays = append(delays, out.last(b, count).Sub(began))
-		began = time.Now()
-		conn.Write([]byte{0}, group)
-		hops = append(hops, echoes.last(b, 1).Sub(began))
+	for b.Loop() {
+		for range leastTurns {
+			time.Sleep(2 * time.Millisecond) // each finds the gateway at rest
+			out.drain()
+			began := start(len(delays))
+			delays = append(delays, out.last(b, count).Sub(began))
+			began = time.Now()
+			conn.Write([]byte{0}, group)
+			hops = append(hops, echoes.last(b, 1).Sub(began))
+		}
 	}
 	slices.Sort(delays)
 	slices.Sort(hops)
@@ -127,23 +131,31 @@ func BenchmarkDelay(b *testing.B) {
 			delay(b, follower(b, net.start(b, 1, serving(port, exercise)), port, "unit1"), 1, fromTheAir(b, net, units))
 		})
 	}
-	b.Run("tak_to_jdss/chat", func(b *testing.B) {
-		net, m, out, zoe := quietNet(b), newMesh(b), newArrivals(), phone("ANDROID-1", "Zoe", 52, 5)
-		net.start(b, 1, m.config())
-		listen(b, net.group(), out.note)
-		m.send(zoe)
-		out.last(b, 2)
-		delay(b, out, 1, timed(func(i int) { m.send(chat(cot.TypeChat, zoe, cot.AllChat, fmt.Sprint(i), "hello")) }))
-	})
+	for _, letters := range []int{50, 500} {
+		b.Run(fmt.Sprint("tak_to_jdss/chat/", letters), func(b *testing.B) {
+			net, m, out, zoe := quietNet(b), newMesh(b), newArrivals(), phone("ANDROID-1", "Zoe", 52, 5)
+			net.start(b, 1, m.config())
+			listen(b, net.group(), out.note)
+			m.send(zoe)
+			out.last(b, 2)
+			text := strings.Repeat("All quiet.", letters/10)
+			delay(b, out, 1, timed(func(i int) { m.send(chat(cot.TypeChat, zoe, cot.AllChat, fmt.Sprint(i), text)) }))
+		})
+	}
 
 	// A position waits for its batch, so these three time its way into the roster by what the node's other bridges make of it.
-	b.Run("tak_to_jdss/position", func(b *testing.B) {
-		m, port := newMesh(b), rig.FreePort(b)
-		out := follower(b, quietNet(b).start(b, 1, m.config()+serving(port, exercise)), port, "Zoe")
-		delay(b, out, 1, timed(func(int) { m.send(phone("ANDROID-1", "Zoe", 52, 5)) }))
-	})
+	for _, phones := range []int{10, 100} {
+		b.Run(fmt.Sprint("tak_to_jdss/position/", phones), func(b *testing.B) {
+			m, port := newMesh(b), rig.FreePort(b)
+			out := follower(b, quietNet(b).start(b, 1, m.config()+serving(port, exercise)), port, "Zoe")
+			for _, e := range squad(phones - 1) {
+				m.send(e)
+			}
+			delay(b, out, 1, timed(func(int) { m.send(phone("ANDROID-1", "Zoe", 52, 5)) }))
+		})
+	}
 	b.Run("gnss_to_jdss", func(b *testing.B) {
-		receiver, path := terminal(b)
+		receiver, path := rig.NewTerminal(b)
 		port, now := rig.FreePort(b), time.Now()
 		out := follower(b, quietNet(b).start(b, 1, fmt.Sprintf("[gnss]\nport = %q\n", path)+ownPosition+serving(port, exercise)), port, "Command post")
 		io.WriteString(receiver, cycle("GP", now.Add(-2*time.Second), 0)+cycle("GP", now.Add(-time.Second), 0))
