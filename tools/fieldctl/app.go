@@ -58,6 +58,17 @@ func call[R, P any](a *app, name string, params P) (result R, err error) {
 	return callWithin[R](a, callTimeout, name, params)
 }
 
+// callWithin is call for one that may take longer than most.
+func callWithin[R, P any](a *app, limit time.Duration, name string, params P) (result R, err error) {
+	client, err := a.node()
+	if err != nil {
+		return result, err
+	}
+	ctx, cancel := context.WithTimeoutCause(a.ctx, limit, fmt.Errorf("%s: the node did not answer in %v", name, limit))
+	defer cancel()
+	return control.Call[R](ctx, client, name, params)
+}
+
 // errEnough, from the function passed to watch, ends the stream without an error.
 var errEnough = errors.New("enough")
 

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"time"
@@ -119,15 +118,4 @@ func awaitVerdict(a *app) (updater.Status, error) {
 		}
 	}
 	return updater.Status{}, fmt.Errorf("no verdict came in %v", trialPatience)
-}
-
-// callWithin is call for one that may take longer than most.
-func callWithin[R, P any](a *app, limit time.Duration, name string, params P) (result R, err error) {
-	client, err := a.node()
-	if err != nil {
-		return result, err
-	}
-	ctx, cancel := context.WithTimeoutCause(a.ctx, limit, fmt.Errorf("%s: the node did not answer in %v", name, limit))
-	defer cancel()
-	return control.Call[R](ctx, client, name, params)
 }

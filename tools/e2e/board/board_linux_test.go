@@ -26,8 +26,8 @@ func TestMain(m *testing.M) { rig.Main(m) }
 const loopback = "[radio]\ninterface = \"lo\"\n"
 
 func TestStatusOverASerialPort(t *testing.T) {
-	boardEnd, boardPort := qemu.NewTerminal(t)
-	laptopEnd, laptopPort := qemu.NewTerminal(t)
+	boardEnd, boardPort := rig.NewTerminal(t)
+	laptopEnd, laptopPort := rig.NewTerminal(t)
 	go io.Copy(laptopEnd, io.MultiReader(strings.NewReader("U-Boot\r\n\x00\xff~1B{\"v\":1}\n"), boardEnd))
 	go io.Copy(boardEnd, laptopEnd)
 	waiting := rig.Background(t, "--to", "serial:"+laptopPort, "status", "--json")

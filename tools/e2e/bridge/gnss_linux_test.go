@@ -9,22 +9,17 @@ import (
 	"testing"
 	"time"
 
-	"golang.org/x/sys/unix"
-
 	"github.com/fieldgate/fieldgate/stack/jdssdm"
 	"github.com/fieldgate/fieldgate/stack/ownforce"
 	"github.com/fieldgate/fieldgate/tools/internal/rig"
+	"github.com/fieldgate/fieldgate/tools/internal/traffic"
 )
 
 // No test may set this machine's clock.
 const ownPosition = "[clock]\nset = false\n[bridge.gnss_to_jdss]\nname = \"Command post\"\n"
 
 func sentence(format string, args ...any) string {
-	body, sum := fmt.Sprintf(format, args...), byte(0)
-	for _, c := range []byte(body) {
-		sum ^= c
-	}
-	return fmt.Sprintf("$%s*%02X\r\n", body, sum)
+	return traffic.Sentence(fmt.Sprintf(format, args...))
 }
 
 // cycle is one second of a receiver at 52°06' N, 5°12' W and some minutes more.
@@ -39,23 +34,6 @@ func cycleWithNoFix(at time.Time) string {
 	return sentence("GNRMC,%s,V,0000.0000,N,00000.0000,E,,,%s,,,N", clock, at.UTC().Format("020106")) + sentence("GNGGA,%s,,,,,0,02,,,M,,M,,", clock)
 }
 
-// terminal returns the master of a pseudo-terminal, and the path of its serial side.
-func terminal(t testing.TB) (*os.File, string) {
-	master, err := os.OpenFile("/dev/ptmx", os.O_RDWR|unix.O_NOCTTY, 0)
-	if err != nil {
-		t.Skipf("no pseudo-terminal: %v", err)
-	}
-	t.Cleanup(func() { master.Close() })
-	n, err := unix.IoctlGetInt(int(master.Fd()), unix.TIOCGPTN)
-	if err == nil {
-		err = unix.IoctlSetPointerInt(int(master.Fd()), unix.TIOCSPTLCK, 0)
-	}
-	if err != nil {
-		t.Fatal(err)
-	}
-	return master, fmt.Sprint("/dev/pts/", n)
-}
-
 func checkFix(t *testing.T, p *ownforce.Position) {
 	t.Helper()
 	near(t, "latitude", p.Lat, 52.1, 0)
@@ -67,7 +45,7 @@ func checkFix(t *testing.T, p *ownforce.Position) {
 func TestSerialReceiverGivesTheNodeItsPresence(t *testing.T) {
 	t.Parallel()
 	net, m := newRadioNet(t), newMesh(t)
-	receiver, port := terminal(t)
+	receiver, port := rig.NewTerminal(t)
 	heard := watch(t, net.start(t, 2, m.config()))
 	gateway := net.start(t, 1, fmt.Sprintf("[gnss]\nport = %q\ntimeout = \"1m\"\n", port)+ownPosition)
 	oid, now := heard.named(t, "Command post").OID, time.Now().Truncate(time.Second)

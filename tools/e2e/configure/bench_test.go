@@ -6,9 +6,7 @@ import (
 	"bytes"
 	"fmt"
 	"math/rand/v2"
-	"os"
 	"path/filepath"
-	"strings"
 	"testing"
 	"time"
 
@@ -38,11 +36,7 @@ func BenchmarkUpload(b *testing.B) {
 				}
 				sending += time.Since(began)
 			}
-			status, _ := os.ReadFile(fmt.Sprintf("/proc/%d/status", n.Pid()))
-			_, rest, _ := strings.Cut(string(status), "VmHWM:")
-			var peak float64
-			fmt.Sscan(rest, &peak)
-			b.ReportMetric(peak/1024, "node-peak-MiB")
+			b.ReportMetric(n.PeakMiB(), "node-peak-MiB")
 			b.ReportMetric(float64(size*b.N)/1e6/sending.Seconds(), "sent-MB/s")
 			b.ReportMetric(sending.Seconds()/baseline.Seconds(), "x-baseline")
 		})

@@ -12,7 +12,6 @@ import (
 	"time"
 
 	"github.com/fieldgate/fieldgate/drivers/serial"
-	"github.com/fieldgate/fieldgate/tools/internal/qemu"
 	"github.com/fieldgate/fieldgate/tools/internal/rig"
 )
 
@@ -28,8 +27,8 @@ type cable struct {
 func newCable(t *testing.T) *cable {
 	c := new(cable)
 	var node, laptop *os.File
-	node, c.nodePort = qemu.NewTerminal(t)
-	laptop, c.laptopPort = qemu.NewTerminal(t)
+	node, c.nodePort = rig.NewTerminal(t)
+	laptop, c.laptopPort = rig.NewTerminal(t)
 	go c.relay(laptop, node, &c.carried, 1)
 	go c.relay(node, laptop, new(atomic.Int64), 2)
 	return c

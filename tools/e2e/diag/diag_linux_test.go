@@ -7,7 +7,6 @@ import (
 	"io"
 	"net"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -78,13 +77,8 @@ func TestTheBundleHasTheEvidenceAndNoSecretOrContent(t *testing.T) {
 }
 
 func TestACaptureOfOnePortDecodes(t *testing.T) {
-	wrap := []string{"unshare", "-rn", "sh", "-c", `PATH=$PATH:/usr/sbin:/sbin; ip link set lo up && exec "$@"`, "sh"}
-	if out, err := exec.Command(wrap[0], append(wrap[1:], "true")...).CombinedOutput(); err != nil {
-		t.Skipf("cannot make a network namespace: %v: %s", err, out)
-	}
 	plan := fullnode.OnLoopback(t)
-	n := plan.Nodes(t, "50ms")[0]
-	n.Wrap = wrap
+	n := plan.Nodes(t, "50ms")[0].Isolate(1500)
 	path := filepath.Join(t.TempDir(), "c.pcapng")
 	n.Up().Ctl("capture", "--port", fmt.Sprint(plan.Ports[1]), "-n", "6", "-o", path)
 	r := rig.Fieldctl(t, "", "decode", "--as", "mib", "--json", path)

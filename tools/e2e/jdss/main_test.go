@@ -5,7 +5,6 @@ import (
 	"context"
 	"fmt"
 	"net/netip"
-	"os/exec"
 	"slices"
 	"sync"
 	"testing"
@@ -50,16 +49,10 @@ func overAir(t *testing.T, more string, passes func(from int, datagram []byte) b
 	return start(t, net.Groups[0], 1, more), start(t, net.Groups[1], 2, more)
 }
 
-// isolated prepares a node in a network namespace of its own, which has only loopback and no route.
+// isolated runs a node in a network namespace of its own.
 func isolated(t *testing.T, linkMTU int, config string) *rig.Node {
 	t.Helper()
-	wrap := []string{"unshare", "-rn", "sh", "-c", fmt.Sprintf(`PATH=$PATH:/usr/sbin:/sbin; ip link set lo up mtu %d && exec "$@"`, linkMTU), "sh"}
-	if out, err := exec.Command(wrap[0], append(wrap[1:], "true")...).CombinedOutput(); err != nil {
-		t.Skipf("cannot make a network namespace: %v: %s", err, out)
-	}
-	n := rig.NewNode(t, rig.Dir(t), "alone", config)
-	n.Wrap = wrap
-	return n.Up()
+	return rig.NewNode(t, rig.Dir(t), "alone", config).Isolate(linkMTU).Up()
 }
 
 func send(n *rig.Node, xml []byte) string {

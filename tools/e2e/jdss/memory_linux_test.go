@@ -1,9 +1,7 @@
 package jdss
 
 import (
-	"fmt"
 	"net/netip"
-	"os"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -13,17 +11,6 @@ import (
 	"github.com/fieldgate/fieldgate/stack/nffi"
 	"github.com/fieldgate/fieldgate/tools/internal/rig"
 )
-
-func withinBudget(t *testing.T, name string, n *rig.Node) {
-	t.Helper()
-	text, _ := os.ReadFile(fmt.Sprintf("/proc/%d/status", n.Pid()))
-	_, after, _ := strings.Cut(string(text), "VmHWM:")
-	var kib int
-	_, err := fmt.Sscan(after, &kib)
-	if t.Logf("%s: at most %.1f MiB resident", name, float64(kib)/1024); err != nil || kib > 32<<10 {
-		t.Errorf("%s is over 32 MiB, or unknown: %v", name, err)
-	}
-}
 
 func TestTheSamplesWithTheirSchemasStayInTheMemoryBudget(t *testing.T) {
 	files, _ := filepath.Glob(rig.Conformance(t, "jdssdm/samples/*.xml"))
@@ -36,9 +23,9 @@ func TestTheSamplesWithTheirSchemasStayInTheMemoryBudget(t *testing.T) {
 	rig.Eventually(t, "every sample arrives", func() bool { return len(w.all()) >= len(files) })
 	late := start(t, group, 3, more)
 	rig.Eventually(t, "a late gateway is in sync", func() bool { s := status(late); return len(s.Peers) == 2 && s.Peers[0].InSync && s.Peers[1].InSync })
-	withinBudget(t, "sender", sender)
-	withinBudget(t, "receiver", receiver)
-	withinBudget(t, "late receiver", late)
+	sender.CheckPeak("sender")
+	receiver.CheckPeak("receiver")
+	late.CheckPeak("late receiver")
 }
 
 func injectEXI(t *testing.T, group netip.AddrPort, stream []byte) {
@@ -74,5 +61,5 @@ func TestStreamsThatDecodeTooLargeStayInTheMemoryBudget(t *testing.T) {
 			rig.Eventually(t, "the stream is refused", func() bool { return status(n).Problems["inflated_too_large"] == sent })
 		}
 	}
-	withinBudget(t, "gateway", n)
+	n.CheckPeak("gateway")
 }

@@ -33,8 +33,6 @@ var (
 )
 
 const (
-	// memoryBudget is the most that may be resident, in KiB.
-	memoryBudget = 32 << 10
 	// dataCap is the kernel's limit on a node's writable memory, of which Go maps some 70 MiB that it never touches.
 	dataCap = 120 << 20
 	tick    = 100 * time.Millisecond
@@ -71,7 +69,8 @@ func TestSoak(t *testing.T) {
 	alpha, bravo := apps[0], apps[1]
 	var samples []usage
 	carried := map[string]bool{} // by bridge, in the second half; a config change resets their counters
-	var peak, flaps, kills, reloads int
+	var flaps, kills, reloads int
+	var peak float64 // of any bravo
 	for step, end, ticks := 1, time.Now().Add(*duration), time.Tick(tick); time.Now().Before(end); step++ {
 		<-ticks
 		at := func(period, phase time.Duration) bool { return time.Duration(step)*tick%period == phase }
@@ -86,7 +85,7 @@ func TestSoak(t *testing.T) {
 		}
 		if at(time.Second, 0) {
 			w.multicast(net.IP{239, 2, 3, 1}, plan.Ports[2], phone(random.IntN(5)))
-			samples, peak = append(samples, measure(alpha.Node)), max(peak, measure(bravo.Node).peak)
+			samples, peak = append(samples, measure(alpha.Node)), max(peak, bravo.PeakMiB())
 			for name, b := range rig.Call[struct{ Bridge bridge.Status }](alpha.Node, "status", control.None{}).Bridge {
 				// The TmNS tunnel joins a network to itself here.
 				carried[name] = carried[name] || time.Until(end) < *duration/2 && b.Out+b.Skipped["looped"] > 0
@@ -119,9 +118,9 @@ func TestSoak(t *testing.T) {
 
 	t.Logf("%v: %d frames, %d lost, %d spoilt copies, %d link flaps, %d kills, %d config changes", *duration, w.frames.Load(), w.lost.Load(), w.spoilt.Load(), flaps, kills, reloads)
 	checkFlat(t, samples)
-	peak = max(peak, measure(alpha.Node).peak)
-	if t.Logf("peak resident memory: %.1f MiB", float64(peak)/1024); peak > memoryBudget {
-		t.Error("that is over the budget")
+	alpha.CheckPeak("alpha")
+	if t.Logf("bravo: at most %.1f MiB resident", peak); peak > rig.MemoryBudget {
+		t.Error("bravo is over the budget")
 	}
 	checkServices(t, alpha.Node, carried)
 }

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"os"
 	"slices"
-	"strings"
 	"testing"
 
 	"github.com/fieldgate/fieldgate/firmware/control"
@@ -14,19 +13,13 @@ import (
 	"github.com/fieldgate/fieldgate/tools/internal/rig"
 )
 
-// A usage is what a node holds at one moment. Memory is in KiB.
-type usage struct{ private, resident, peak, goroutines, descriptors int }
+// A usage is what a node holds at one moment.
+type usage struct{ privateKiB, goroutines, descriptors int }
 
-func measure(n *rig.Node) (u usage) {
-	status, _ := os.ReadFile(fmt.Sprintf("/proc/%d/status", n.Pid()))
-	for line := range strings.Lines(string(status)) {
-		fmt.Sscanf(line, "RssAnon: %d", &u.private)
-		fmt.Sscanf(line, "VmRSS: %d", &u.resident)
-		fmt.Sscanf(line, "VmHWM: %d", &u.peak)
-	}
+func measure(n *rig.Node) usage {
 	descriptors, _ := os.ReadDir(fmt.Sprintf("/proc/%d/fd", n.Pid()))
-	u.descriptors, u.goroutines = len(descriptors), rig.Call[struct{ Node node.Status }](n, "status", control.None{}).Node.Goroutines
-	return u
+	status := rig.Call[struct{ Node node.Status }](n, "status", control.None{})
+	return usage{int(1024 * n.MiB("RssAnon")), status.Node.Goroutines, len(descriptors)}
 }
 
 // checkFlat compares the last quarter of the samples with the second, by which time queues and caches have filled.
@@ -36,7 +29,7 @@ func checkFlat(t *testing.T, samples []usage) {
 		of    func(usage) int
 		slack int
 	}{
-		{"private memory (KiB)", func(u usage) int { return u.private }, 1536},
+		{"private memory (KiB)", func(u usage) int { return u.privateKiB }, 1536},
 		{"goroutines", func(u usage) int { return u.goroutines }, 3},
 		{"descriptors", func(u usage) int { return u.descriptors }, 2},
 	} {

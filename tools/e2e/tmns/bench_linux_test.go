@@ -21,7 +21,7 @@ import (
 func stocked(b *testing.B, messages uint32) (*recorder, float64) {
 	r := record(b, groups, "record_size = '4GiB'")
 	newSender(b, r.port, groups, 1000).fill(r, messages, 1500)
-	peak := r.peakMiB()
+	peak := r.PeakMiB()
 	must(b, r.Stop())
 	return r.up(), peak
 }
@@ -141,5 +141,5 @@ func BenchmarkSeek(b *testing.B) {
 	b.ReportMetric(median(inLarge), "ms-in-2GB")
 	b.ReportMetric(median(inLarge)/median(inSmall), "x")
 	b.ReportMetric(recording, "MiB-recording")
-	b.ReportMetric(many.peakMiB(), "MiB-serving")
+	b.ReportMetric(many.PeakMiB(), "MiB-serving")
 }

@@ -1,10 +1,7 @@
 package tmns_test
 
 import (
-	"fmt"
 	"net/netip"
-	"os"
-	"strings"
 	"sync"
 	"testing"
 	"time"
@@ -68,17 +65,6 @@ func (s *sender) fill(r *recorder, n, step uint32) {
 	}
 }
 
-// peakMiB returns the most memory that the node has had resident.
-func (r *recorder) peakMiB() float64 {
-	text, err := os.ReadFile(fmt.Sprintf("/proc/%d/status", r.Pid()))
-	must(r.t, err)
-	var kib float64
-	_, after, _ := strings.Cut(string(text), "VmHWM:")
-	_, err = fmt.Sscan(after, &kib)
-	must(r.t, err)
-	return kib / 1024
-}
-
 func TestEverySessionStalledOn200MDIDsStaysInTheMemoryBudget(t *testing.T) {
 	t.Parallel()
 	r := record(t, 200, "record_size = '16MiB'")
@@ -100,11 +86,7 @@ func TestEverySessionStalledOn200MDIDsStaysInTheMemoryBudget(t *testing.T) {
 		}
 		rig.Eventually(t, "the burst is taken", func() bool { return r.status().Received == uint64(s.next) })
 	}
-	if peak := r.peakMiB(); peak > 32 {
-		t.Errorf("%.1f MiB resident", peak)
-	} else {
-		t.Logf("%.1f MiB resident", peak)
-	}
+	r.CheckPeak("the recorder")
 }
 
 func TestKillWhileRecordingLeavesAReadableStore(t *testing.T) {

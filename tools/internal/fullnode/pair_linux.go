@@ -10,8 +10,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/fieldgate/fieldgate/tools/internal/qemu"
 	"github.com/fieldgate/fieldgate/tools/internal/rig"
+	"github.com/fieldgate/fieldgate/tools/internal/traffic"
 )
 
 // Latitude is where the nodes' receivers say that they are, to the digits that do not change.
@@ -33,7 +33,7 @@ func (p Plan) Nodes(t *testing.T, period string) (nodes [2]*rig.Node) {
 	var running sync.WaitGroup
 	for i, name := range []string{"alpha", "bravo"} {
 		dir := rig.Dir(t)
-		receiver, port := qemu.NewTerminal(t)
+		receiver, port := rig.NewTerminal(t)
 		sensor := rig.WriteFile(t, dir, "temp1_input", "21000")
 		nodes[i] = rig.NewNode(t, dir, name, p.Tables(i, port, period))
 		running.Go(func() {
@@ -58,11 +58,7 @@ func fix(now time.Time, north, east float64) (text string) {
 		"GPRMC," + clock + ",A," + place + ",1.0,84.4," + now.UTC().Format("020106") + ",,,A",
 		"GPGGA," + clock + "," + place + ",1,08,0.9,12.5,M,44.0,M,,",
 	} {
-		var sum byte
-		for _, c := range []byte(body) {
-			sum ^= c
-		}
-		text += fmt.Sprintf("$%s*%02X\r\n", body, sum)
+		text += traffic.Sentence(body)
 	}
 	return text
 }

@@ -3,7 +3,6 @@
 package qemu
 
 import (
-	"fmt"
 	"io"
 	"math/rand/v2"
 	"os"
@@ -15,7 +14,6 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"github.com/fieldgate/fieldgate/drivers/serial"
 	"github.com/fieldgate/fieldgate/tools/internal/rig"
 )
 
@@ -31,25 +29,10 @@ type Console struct {
 	seen   int // how much of Log has been awaited
 }
 
-// NewTerminal returns a pseudo-terminal: the far end of a serial port, and the port's path.
-func NewTerminal(t *testing.T) (far *os.File, port string) {
-	t.Helper()
-	fd, err := unix.Open("/dev/ptmx", unix.O_RDWR|unix.O_NOCTTY|unix.O_NONBLOCK|unix.O_CLOEXEC, 0)
-	check(t, err)
-	check(t, unix.IoctlSetPointerInt(fd, unix.TIOCSPTLCK, 0))
-	number, err := unix.IoctlGetUint32(fd, unix.TIOCGPTN)
-	check(t, err)
-	far, port = os.NewFile(uintptr(fd), "ptmx"), fmt.Sprint("/dev/pts/", number)
-	held, err := serial.Open(port, 0) // so that it stays raw, and open, between one user and the next
-	check(t, err)
-	t.Cleanup(func() { held.Close(); far.Close() })
-	return far, port
-}
-
 func newConsole(t *testing.T) *Console {
 	t.Helper()
 	c := &Console{pipes: filepath.Join(rig.Dir(t), "console")}
-	c.laptop, c.Port = NewTerminal(t)
+	c.laptop, c.Port = rig.NewTerminal(t)
 	toBoard, fromBoard := openPipe(t, c.pipes+".in"), openPipe(t, c.pipes+".out")
 	go c.relay(c.laptop, toBoard, io.Discard, 1)
 	go c.relay(fromBoard, c.laptop, &c.output, 2)
