@@ -62,7 +62,11 @@ func (n *Node) loadAll(file *config.File, stale map[string]bool) *setup {
 		if root.Has(def.Name) || def.Always {
 			var u *unit
 			next.digests[def.Name] = file.Track(func() { u = n.load(def, next) })
-			if old := now.unit(def.Name); old != nil && !stale[def.Name] && old.fits(next, func(name string) bool { return decided[name] }) {
+			old := now.unit(def.Name)
+			if h, ok := u.service.(heir); ok && old != nil {
+				h.Inherit(old.service)
+			}
+			if old != nil && !stale[def.Name] && old.fits(next, func(name string) bool { return decided[name] }) {
 				if next.digests[def.Name] == now.digests[def.Name] {
 					u = old
 				} else if _, ok := old.service.(adopter); ok {

@@ -25,6 +25,15 @@ type adopter interface {
 	Adopt(next service.Service) error
 }
 
+// An heir is a service that takes something over from the one that it is to replace. It must
+// leave that one as it is, since the change may yet be refused.
+type heir interface{ Inherit(old service.Service) }
+
+// A follower is a service that needs so little of another that it may outlast it.
+type follower interface {
+	Outlasts(old, next service.Service) bool
+}
+
 // A unit is a service with its supervisor. It runs once: a config change makes a new one.
 type unit struct {
 	name       string
@@ -59,17 +68,25 @@ func (u *unit) fits(s *setup, decided func(name string) bool) bool {
 	u.mu.Lock()
 	defer u.mu.Unlock()
 	for name, peer := range u.found {
-		if decided(name) && s.unit(name) != peer {
+		if next := s.unit(name); decided(name) && next != peer && !u.outlasts(peer, next) {
 			return false
 		}
 	}
 	return true
 }
 
+func (u *unit) outlasts(old, next *unit) bool {
+	f, ok := u.service.(follower)
+	return ok && old != nil && next != nil && f.Outlasts(old.service, next.service)
+}
+
 func (u *unit) join(s *setup) {
 	u.mu.Lock()
 	defer u.mu.Unlock()
 	u.peers = s
+	for name := range u.found {
+		u.found[name] = s.unit(name)
+	}
 }
 
 func (u *unit) mount(m *control.Mux) {

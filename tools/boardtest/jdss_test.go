@@ -113,6 +113,7 @@ func TestTwoGatewaysTalkThroughAReplugAndKeepSilence(t *testing.T) {
 	say(t, alpha, "to the silent")
 	say(t, bravo, "from the silent")
 	hears(bravo, "to the silent")
+	wantText(t, bravo.Ctl("config", "set", "jdss.exi_effort", "fast"), "restarted: jdss") // and not the radio, which must follow the new one
 	if n := frames.Load(); n > 0 {
 		t.Errorf("%d frames were sent in radio silence", n)
 	}

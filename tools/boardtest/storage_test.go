@@ -20,9 +20,10 @@ func TestTheDataPartitionGrowsAndSurvivesAPowerCut(t *testing.T) {
 	m := qemu.New(t, workshop.Probed(t))
 	m.Card.Flash("--size", "any")
 	must(t, m.Card.Truncate(8<<30))
-	m.Card.Configure("[node]\nname = \"flashed\"\n", card.File{Name: "schemas/a.xsd", Data: []byte("<a/>")})
+	m.Card.Configure("[node]\nname = \"flashed\"\n[jdss]\n", card.File{Name: "schemas/a.xsd", Data: []byte("<a/>")})
 	m.PowerOn().Until("a grown partition", func(s qemu.Status) bool { return s.Node.Name == "flashed" && s.Board.Storage.SizeBytes > 7<<30 })
 	m.Diagnosed("board.storage", diag.Pass, "no errors")
+	m.Ctl("jdss", "silence", "on")
 	m.Shell(`test "$(cat /data/schemas/a.xsd)" = "<a/>"
 		echo '[node' > /data/fieldgate.toml; sync
 		(while :; do mkdir -p /data/busy; head -c 99999 /dev/zero > /data/busy/$RANDOM; sync; done) >/dev/null 2>&1 &
@@ -37,6 +38,7 @@ func TestTheDataPartitionGrowsAndSurvivesAPowerCut(t *testing.T) {
 	m.Shell(findGateway + `rm -r /data/state/config; kill -KILL $gateway`)
 	m.Diagnosed("board.config", diag.Fail, "/data/fieldgate.toml:1") // with no last good config, init steps in
 	m.Await("running on defaults")
+	m.Diagnosed("jdss.peers_hear_us", diag.Warn, "radio silence is on")
 	m.Ctl("board", "reboot")
 	m.AwaitReset()
 	m.PowerCut()

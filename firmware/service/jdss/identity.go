@@ -8,11 +8,16 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
+	"path/filepath"
 
 	"github.com/fieldgate/fieldgate/drivers/disk"
+	"github.com/fieldgate/fieldgate/firmware/boot"
 )
 
-const identityVersion = 1
+const (
+	identityName    = "gateway.json"
+	identityVersion = 1
+)
 
 // firstRandomSession divides the SessionIDs that are counted on disk from those
 // drawn when the disk cannot be written. Both fit a signed 32-bit number.
@@ -49,6 +54,16 @@ func readIdentity(path string) (identity, error) {
 	return id, nil
 }
 
+// wasSilent reports whether radio silence is stored at path. A board that has fallen back to
+// defaults starts with no state, and keeps the silence that is on its card.
+func wasSilent(path string) bool {
+	if _, err := os.Stat(path); err != nil && boot.IsFirmware() {
+		path = filepath.Join(boot.DataDir, "state", "jdss", identityName)
+	}
+	id, _ := readIdentity(path) // nextSession reports a bad file
+	return id.Silent
+}
+
 func (id identity) write(path string) error {
 	data, err := json.Marshal(id)
 	if err != nil {
@@ -59,9 +74,10 @@ func (id identity) write(path string) error {
 
 // nextSession takes a SessionID that this GatewayID has never had (H030), by
 // putting it on disk before its first use. The session is usable even with an
-// error, since a gateway with a bad disk is better than none.
-func nextSession(path string) (id identity, session int64, err error) {
+// error, since a gateway with a bad disk is better than none. silent is stored with it.
+func nextSession(path string, silent bool) (id identity, session int64, err error) {
 	id, err = readIdentity(path)
+	id.Silent = silent
 	if errors.Is(err, errDamagedIdentity) && os.Rename(path, path+".damaged") == nil {
 		id.Session++
 		return id, id.Session, errors.Join(fmt.Errorf("%w, so the gateway has a new GatewayID", err), id.write(path))

@@ -31,7 +31,7 @@ type Service struct {
 	settings settings
 	started  time.Time // the origin of the monotonic clock
 	problems service.Problems
-	silence  service.Value[bool]
+	silence  *service.Value[bool]
 	inbox    inbox
 	sent     inbox         // what Send accepted
 	wake     chan struct{} // tells the sender that the gateway may have something new
@@ -42,14 +42,20 @@ type Service struct {
 }
 
 func load(root *config.Table, env *service.Env) service.Service {
-	s := &Service{env: env, settings: readSettings(root), started: time.Now(), wake: make(chan struct{}, 1)}
-	// The radio must know of silence before it comes up. Run reports a bad file.
-	id, _ := readIdentity(s.identityPath())
-	s.silence.Set(id.Silent)
+	s := &Service{env: env, settings: readSettings(root), started: time.Now(), silence: new(service.Value[bool]), wake: make(chan struct{}, 1)}
+	s.silence.Set(wasSilent(s.identityPath())) // the radio must know before it comes up
 	return s
 }
 
-func (s *Service) identityPath() string { return filepath.Join(s.env.StateDir, "gateway.json") }
+// Inherit has s share the radio silence of the service that it replaces, so that the radio, which
+// follows that, need not restart. The node calls it before Run.
+func (s *Service) Inherit(old service.Service) {
+	if old, ok := old.(*Service); ok {
+		s.silence = old.silence
+	}
+}
+
+func (s *Service) identityPath() string { return filepath.Join(s.env.StateDir, identityName) }
 
 func (s *Service) now() gateway.Time {
 	now := time.Now()
@@ -150,7 +156,7 @@ func (s *Service) SetSilent(silent bool) (err error) {
 }
 
 // Silence says whether radio silence is on. It is for reading only.
-func (s *Service) Silence() *service.Value[bool] { return &s.silence }
+func (s *Service) Silence() *service.Value[bool] { return s.silence }
 
 // Source returns the gateway's NFFI country and system.
 func (s *Service) Source() (country uint16, system uint8) {

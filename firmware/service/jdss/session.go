@@ -41,7 +41,8 @@ func (s *Service) openSession() {
 	}
 	n, cfg := &session{service: s}, s.settings.gateway
 	dirError := disk.MkdirAll(s.env.StateDir)
-	n.identity, cfg.Self.Session, n.identityError = nextSession(s.identityPath())
+	silent, _ := s.silence.Get()
+	n.identity, cfg.Self.Session, n.identityError = nextSession(s.identityPath(), silent)
 	cfg.Self.ID, cfg.Seed = n.identity.GatewayID, random64()
 
 	j, records, err := journal.Open(filepath.Join(s.env.StateDir, "messages"))
@@ -57,8 +58,7 @@ func (s *Service) openSession() {
 
 	now := s.now()
 	n.gateway = gateway.New(cfg, n, now, records)
-	n.identity.Silent, _ = s.silence.Get()
-	n.gateway.SetSilent(now, n.identity.Silent)
+	n.gateway.SetSilent(now, silent)
 	n.tidy(now)
 	s.session = n
 	s.env.Log.Info("session started", "gateway_id", cfg.Self.ID, "session_id", cfg.Self.Session, "stored_messages", len(records))

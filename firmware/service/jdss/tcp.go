@@ -23,7 +23,7 @@ const (
 // whileAudible calls fn for each period without radio silence. Even an idle TCP
 // connection transmits, so there is none during silence.
 func (s *Service) whileAudible(ctx context.Context, fn func(context.Context) error) error {
-	return follow(ctx, &s.silence, func(ctx context.Context, silent bool) error {
+	return follow(ctx, s.silence, func(ctx context.Context, silent bool) error {
 		if silent {
 			return s.idle(ctx)
 		}

@@ -118,6 +118,14 @@ func (r *radioService) Run(ctx context.Context) error {
 	})
 }
 
+// Outlasts keeps the link up through a change to [jdss] that leaves its address alone.
+func (r *radioService) Outlasts(old, next service.Service) bool {
+	was, wasGateway := old.(gateway)
+	is, isGateway := next.(gateway)
+	return wasGateway && isGateway && was.Silence() == is.Silence() &&
+		(!r.derive || radio.DeriveAddress(was.Source()) == radio.DeriveAddress(is.Source()))
+}
+
 func (r *radioService) Calls(m *control.Mux) {
 	control.Handle(m, "radio.usb", func(context.Context, control.None) (USBResult, error) {
 		devices, err := usb.Bus{}.Devices()

@@ -36,6 +36,23 @@ func TestSetKeepsCommentsAndRestartsOnlyWhatItTouches(t *testing.T) {
 	}
 }
 
+func TestTheRadioRestartsForJDSSOnlyWhenItsAddressChanges(t *testing.T) {
+	t.Parallel()
+	n := rig.NewNode(t, rig.Dir(t), "alpha", "[radio]\ninterface = \"fg0\"\naddress = \"auto\"\n[jdss]\nsystem = 1\n").Isolate(1500).Up()
+	restarts := func(want string, args ...string) {
+		t.Helper()
+		if got := strings.Join(change(t, n, args...).Restarted, " "); !strings.HasPrefix(got, want) {
+			t.Errorf("%q restarted %q, want %q", args, got, want)
+		}
+	}
+	n.Ctl("jdss", "silence", "on")
+	restarts("jdss", "set", "jdss.encoding", "gzip")
+	restarts("jdss", "set", "jdss.profile", "vhf-2400")
+	contains(t, n.Ctl("status", "--json"), `"silent":true`)
+	restarts("radio jdss", "set", "jdss.system", "2")
+	restarts("radio", "unset", "jdss")
+}
+
 func TestABadChangeIsRefusedAndChangesNothing(t *testing.T) {
 	n := start(t)
 	before := read(t, n.Config)

@@ -8,6 +8,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -115,6 +116,24 @@ func TestResetDropsSettingsAndKeepsData(t *testing.T) {
 	n.Kill()
 	wantValue(t, n.Up(), "node.name", "alpha")
 	read(t, filepath.Dir(n.Config)+"/alpha.state/jdss/gateway.json")
+}
+
+func TestResetToARoleKeepsTheNodesIdentity(t *testing.T) {
+	t.Parallel()
+	n := rig.NewNode(t, rig.Dir(t), "alpha", tables(t)).Isolate(1500).Up() // a preset takes the wired port
+	change(t, n, "set", "jdss.country=276", "jdss.system=9", "jdss.encoding=gzip")
+	change(t, n, "reset", "--role", "soldier", "--yes")
+	n.Kill()
+	n.Up()
+	for key, want := range map[string]string{"node.name": "alpha", "jdss.country": "276", "jdss.system": "9", "jdss.encoding": "exi"} {
+		wantValue(t, n, key, want)
+	}
+	if o := change(t, n, "reset", "--role", "antenna", "--yes"); !slices.Contains(o.Stopped, "jdss") || !slices.Contains(o.Restarted, "mib") {
+		t.Errorf("got %+v", o)
+	}
+	if text := read(t, n.Config); strings.Contains(text, "hush") {
+		t.Errorf("the file is now\n%s", text)
+	}
 }
 
 // leftovers returns the files under dir that hold a secret, a track or a gateway's identity.
