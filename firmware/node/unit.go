@@ -29,9 +29,10 @@ type adopter interface {
 // leave that one as it is, since the change may yet be refused.
 type heir interface{ Inherit(old service.Service) }
 
-// A follower is a service that needs so little of another that it may outlast it.
+// A follower is a service that needs so little of those that it finds that it may outlast them.
+// One that is not configured is nil.
 type follower interface {
-	Outlasts(old, next service.Service) bool
+	Outlasts(name string, old, next service.Service) bool
 }
 
 // A unit is a service with its supervisor. It runs once: a config change makes a new one.
@@ -53,13 +54,8 @@ type unit struct {
 func (u *unit) find(name string) service.Service {
 	u.mu.Lock()
 	defer u.mu.Unlock()
-	peer := u.peers.unit(name)
-	if peer == nil {
-		u.found[name] = nil
-		return nil
-	}
-	u.found[name] = peer
-	return peer.service
+	u.found[name] = u.peers.unit(name)
+	return serviceOf(u.found[name])
 }
 
 // fits reports whether every answer that u has had from find holds in s. While s is incomplete,
@@ -68,16 +64,23 @@ func (u *unit) fits(s *setup, decided func(name string) bool) bool {
 	u.mu.Lock()
 	defer u.mu.Unlock()
 	for name, peer := range u.found {
-		if next := s.unit(name); decided(name) && next != peer && !u.outlasts(peer, next) {
+		if next := s.unit(name); decided(name) && next != peer && !u.outlasts(name, peer, next) {
 			return false
 		}
 	}
 	return true
 }
 
-func (u *unit) outlasts(old, next *unit) bool {
+func (u *unit) outlasts(name string, old, next *unit) bool {
 	f, ok := u.service.(follower)
-	return ok && old != nil && next != nil && f.Outlasts(old.service, next.service)
+	return ok && f.Outlasts(name, serviceOf(old), serviceOf(next))
+}
+
+func serviceOf(u *unit) service.Service {
+	if u == nil {
+		return nil
+	}
+	return u.service
 }
 
 func (u *unit) join(s *setup) {

@@ -50,7 +50,8 @@ type Env struct {
 	Radio *Value[Link]
 	// Ready tells the supervisor that Run has opened what it needs.
 	Ready func()
-	// Find returns a service earlier in the list, or nil. It is for bridges, during Load.
+	// Find returns another service, or nil. During Load it sees only those earlier in the list.
+	// A config change that replaces the answer replaces this service too.
 	Find func(name string) Service
 }
 

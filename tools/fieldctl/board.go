@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"time"
 
@@ -18,10 +19,18 @@ type boardCmd struct {
 	Reboot boardRebootCmd `cmd:"" help:"Shut the board down in order and start it again."`
 }
 
+func callBoard[R any](a *app, name string) (R, error) {
+	result, err := call[R](a, name, control.None{})
+	if e, ok := errors.AsType[*control.Error](err); ok && e.Code == control.UnknownCall {
+		err = errors.New("this node does not run a Fieldgate image: use the system's own tools, such as systemctl and journalctl")
+	}
+	return result, err
+}
+
 type boardCrashCmd struct{}
 
 func (boardCrashCmd) Run(a *app) error {
-	result, err := call[board.CrashResult](a, "board.crash", control.None{})
+	result, err := callBoard[board.CrashResult](a, "board.crash")
 	if err != nil {
 		return err
 	}
@@ -39,7 +48,7 @@ func (boardCrashCmd) Run(a *app) error {
 type boardRebootCmd struct{}
 
 func (boardRebootCmd) Run(a *app) error {
-	result, err := call[control.None](a, "board.reboot", control.None{})
+	result, err := callBoard[control.None](a, "board.reboot")
 	if err != nil || !a.JSON {
 		return err
 	}

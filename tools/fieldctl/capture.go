@@ -15,6 +15,7 @@ import (
 
 	"github.com/fieldgate/fieldgate/drivers/tap"
 	"github.com/fieldgate/fieldgate/firmware/capture"
+	"github.com/fieldgate/fieldgate/tools/internal/display"
 )
 
 func init() {
@@ -51,7 +52,7 @@ func (c *captureCmd) Run(a *app) (err error) {
 		err = errors.Join(err, w.file.Close())
 	}
 	if w.packets > 0 || err == nil {
-		fmt.Fprintf(a.log, "%d packets saved\n", w.packets)
+		fmt.Fprintf(a.log, "%s saved\n", display.Count(w.packets, "packet"))
 	}
 	if w.dropped > 0 {
 		fmt.Fprintf(a.log, "%d more came faster than the control link carries them: use --port or --snap\n", w.dropped)

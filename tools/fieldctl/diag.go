@@ -27,6 +27,9 @@ func (c *diagCmd) Run(a *app) error {
 	if c.File != "" && !c.Bundle {
 		return usageError{fmt.Errorf("unexpected argument %q: a file name needs --bundle", c.File)}
 	}
+	if _, err := a.node(); err != nil {
+		return reportUnreachable(a, err)
+	}
 	if c.Probe {
 		if err := probePeers(a); err != nil {
 			fmt.Fprintln(a.log, display.Text("no probe: "+err.Error()))
@@ -36,11 +39,7 @@ func (c *diagCmd) Run(a *app) error {
 	if err != nil {
 		return err
 	}
-	if a.JSON {
-		err = printJSON(a, report)
-	} else {
-		err = printChecks(a, report.Checks)
-	}
+	err = printReport(a, report)
 	if err == nil && c.Bundle {
 		err = saveBundle(a, c.File, report)
 	}
@@ -48,6 +47,24 @@ func (c *diagCmd) Run(a *app) error {
 		return errReported
 	}
 	return err
+}
+
+// reportUnreachable makes the first step, from this computer to the node, a check like the others.
+func reportUnreachable(a *app, cause error) error {
+	if _, wrongUsage := errors.AsType[usageError](cause); wrongUsage || a.ctx.Err() != nil {
+		return cause
+	}
+	return errors.Join(cause, printReport(a, node.Report{Checks: []diag.Check{{
+		Name: "control.link", Verdict: diag.Fail, Detail: cause.Error(),
+		Advice: "Check the board's power and its cable to this computer, or that the gateway runs. `fieldctl ports` lists what is attached.",
+	}}}))
+}
+
+func printReport(a *app, report node.Report) error {
+	if a.JSON {
+		return printJSON(a, report)
+	}
+	return printChecks(a, report.Checks)
 }
 
 // probePeers returns when every peer has answered, or has had its tries.
@@ -61,7 +78,7 @@ func probePeers(a *app) error {
 	if probe.Peers == 0 {
 		return errors.New("no peer that we hear has sent a message that can be asked for again")
 	}
-	fmt.Fprintf(a.log, "asking %d peers; the sync timers may make this take minutes\n", probe.Peers)
+	fmt.Fprintf(a.log, "asking %s; the sync timers may make this take minutes\n", display.Count(probe.Peers, "peer"))
 	for deadline := time.Now().Add(lastReply); time.Now().Before(deadline); time.Sleep(poll) {
 		status, err := call[struct{ JDSS jdss.Status }](a, "status", control.None{})
 		if err != nil {

@@ -41,6 +41,9 @@ func dial(to string) (*control.Client, error) {
 	if errors.Is(err, os.ErrPermission) {
 		return nil, fmt.Errorf("%w: only the user who runs fieldgate can open its socket", err)
 	} else if err != nil {
+		if cause, ok := errors.AsType[syscall.Errno](err); ok {
+			err = fmt.Errorf("no node answers at %s (%w)", path, cause)
+		}
 		return nil, fmt.Errorf("%w: start `fieldgate run`, attach a board, or name the node with --to", err)
 	}
 	return client, nil

@@ -60,7 +60,7 @@ func (c *tmnsListenCmd) Run(a *app) error {
 		defer conn.Close()
 		loops = append(loops, func(ctx context.Context) error { return c.receive(ctx, conn) })
 	}
-	fmt.Fprintf(a.log, "Listening on %d UDP ports.\n", len(ports))
+	fmt.Fprintf(a.log, "Listening on %s.\n", display.Count(len(ports), "UDP port"))
 	c.printed = time.Now()
 	if err := service.Together(a.ctx, loops...); err != nil && err != errEnough {
 		return err

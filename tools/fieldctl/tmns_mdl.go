@@ -48,8 +48,10 @@ func (c *tmnsMDLCmd) Run(a *app) error {
 }
 
 func (c *tmnsMDLCmd) printGenerated(a *app) error {
-	if a.To == "" {
-		return usageError{errors.New("name an MDL file, or a node with --to")}
+	if _, err := a.node(); err != nil && a.To == "" {
+		return usageError{fmt.Errorf("name an MDL file, or a node: %w", err)}
+	} else if err != nil {
+		return err
 	}
 	result, err := call[tmnssvc.MDLResult](a, "tmns.mdl", control.None{})
 	if err != nil {

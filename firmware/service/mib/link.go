@@ -95,8 +95,11 @@ func pause(ctx context.Context, changed <-chan struct{}, retry bool) {
 	}
 }
 
+// OnRadio reports whether records go on whichever link is the radio.
+func (s *Service) OnRadio() bool { return s.settings.iface == radioInterface }
+
 func (s *Service) chooseInterface() (name string, changed <-chan struct{}, err error) {
-	if s.settings.iface != radioInterface {
+	if !s.OnRadio() {
 		return s.settings.iface, nil, nil
 	}
 	radio, changed := s.env.Radio.Get()

@@ -18,6 +18,9 @@ const (
 // ones would only repeat it.
 func (r *radioService) Checks() []diag.Check {
 	s := r.current()
+	if s.State == radio.Absent && !r.needed() {
+		return []diag.Check{{Name: "radio.present", Verdict: diag.Pass, Detail: "there is no radio, and the config asks for none"}}
+	}
 	checks := append([]diag.Check{r.checkStable(s)}, r.checkSilence(s)...)
 	for _, step := range r.steps(s) {
 		if s.State == step.stuck {
@@ -29,6 +32,18 @@ func (r *radioService) Checks() []diag.Check {
 		checks = append(checks, diag.Check{Name: step.name, Verdict: diag.Pass, Detail: step.evidence})
 	}
 	return append(checks, checkDuplicate("radio", s, r.duplicateAdvice()))
+}
+
+// needed is false for a node whose work is all on other links, as in the antenna and range roles.
+func (r *radioService) needed() bool {
+	find := r.env.Find
+	if r.configured || find("jdss") != nil {
+		return true
+	}
+	if mib, ok := find("mib").(interface{ OnRadio() bool }); ok {
+		return mib.OnRadio()
+	}
+	return find("irig168") == nil && find("tmns") == nil
 }
 
 type step struct {

@@ -85,8 +85,9 @@ func (k *keeper) Status() json.RawMessage { return control.JSON(k.current()) }
 
 type radioService struct {
 	keeper
-	derive  bool         // the address comes from the JDSS source
-	silence radio.Switch // under mu; nil without JDSS
+	configured bool         // the config has a [radio] table
+	derive     bool         // the address comes from the JDSS source
+	silence    radio.Switch // under mu; nil without JDSS
 }
 
 // A gateway is what the radio follows of the JDSS service.
@@ -96,7 +97,7 @@ type gateway interface {
 }
 
 func loadRadio(root *config.Table, env *service.Env) service.Service {
-	r := &radioService{keeper: keeper{env: env}}
+	r := &radioService{keeper: keeper{env: env}, configured: root.Has("radio")}
 	r.options, r.derive = readRadio(root.Table("radio"))
 	return r
 }
@@ -119,7 +120,11 @@ func (r *radioService) Run(ctx context.Context) error {
 }
 
 // Outlasts keeps the link up through a change to [jdss] that leaves its address alone.
-func (r *radioService) Outlasts(old, next service.Service) bool {
+// Of the other services it keeps nothing.
+func (r *radioService) Outlasts(name string, old, next service.Service) bool {
+	if name != "jdss" {
+		return true
+	}
 	was, wasGateway := old.(gateway)
 	is, isGateway := next.(gateway)
 	return wasGateway && isGateway && was.Silence() == is.Silence() &&

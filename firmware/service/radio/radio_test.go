@@ -22,7 +22,8 @@ func load(t *testing.T, text string) (*radioService, *wiredService, error) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	env := &service.Env{Log: slog.New(slog.DiscardHandler), Radio: new(service.Value[service.Link]), Ready: func() {}}
+	env := &service.Env{Log: slog.New(slog.DiscardHandler), Radio: new(service.Value[service.Link]), Ready: func() {},
+		Find: func(string) service.Service { return nil }}
 	return loadRadio(file.Root(), env).(*radioService), loadWired(file.Root(), env).(*wiredService), file.Err()
 }
 

@@ -59,7 +59,7 @@ func (s *Service) checkTraffic(since time.Time) diag.Check {
 	if heard == 0 && sent == 0 && len(s.ports) > 0 {
 		return fault("traffic", diag.Warn,
 			"Check that the sources are on, that tmns.interface is their link, and that the MDL has their addresses and ports.",
-			"no message heard lately, on %d ports", len(s.ports))
+			"no message heard lately; UDP ports open: %d", len(s.ports))
 	}
 	return pass("traffic", "%d MDIDs heard lately, %d sent", heard, sent)
 }

@@ -76,6 +76,24 @@ func TestTheBundleHasTheEvidenceAndNoSecretOrContent(t *testing.T) {
 	}
 }
 
+func TestANodeThatCannotBeReachedIsTheFirstFault(t *testing.T) {
+	n := rig.NewNode(t, rig.Dir(t), "off", "")
+	n.AwaitCheck("control.link", diag.Fail, "no node answers at "+n.Socket)
+}
+
+func TestAnAbsentRadioIsAFaultOnlyWhereOneIsNeeded(t *testing.T) {
+	n := rig.NewNode(t, rig.Dir(t), "dish", "[mib]\ninterface = \"lo\"\nantenna = 7\n")
+	// The node must not find a radio that this machine has.
+	n.Wrap = append(n.Isolate(1500).Wrap, "unshare", "-m", "sh", "-ec", `mount -t tmpfs none /sys/bus; exec "$@"`, "sh")
+	n.Up().AwaitCheck("radio.present", diag.Pass, "asks for none")
+	if out := n.Ctl("config", "set", "mib.interface", "radio"); !strings.Contains(out, "restarted: mib") {
+		t.Errorf("the radio restarted: %s", out)
+	}
+	n.AwaitCheck("radio.present", diag.Fail, "USB")
+	n.Ctl("config", "set", "mib.interface", "lo", "jdss.system", "1")
+	n.AwaitCheck("radio.present", diag.Fail, "USB")
+}
+
 func TestACaptureOfOnePortDecodes(t *testing.T) {
 	plan := fullnode.OnLoopback(t)
 	n := plan.Nodes(t, "50ms")[0].Isolate(1500)

@@ -73,3 +73,11 @@ func Table(w io.Writer, rows [][]string) error {
 	}
 	return tw.Flush()
 }
+
+// Count writes a number with its noun, whose plural ends in s.
+func Count(n int, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return strconv.Itoa(n) + " " + noun
+}
