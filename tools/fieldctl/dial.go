@@ -49,8 +49,11 @@ func dial(to string) (*control.Client, error) {
 	return client, nil
 }
 
+// systemSocket is that of a gateway under the systemd unit.
+const systemSocket = "/var/lib/fieldgate/control.sock"
+
 // onlyNode looks at this computer's own node and at the attached boards. It asks an adapter only
-// if that is all there is, and then only a single one.
+// if that is all there is, and then only a single one. The system's gateway comes last.
 func onlyNode(ctx context.Context) (string, error) {
 	local := "unix:" + node.DefaultSocket()
 	var nodes, adapters []string
@@ -77,6 +80,9 @@ func onlyNode(ctx context.Context) (string, error) {
 	}
 	if len(nodes) == 0 {
 		nodes = adapters
+	}
+	if _, err := os.Stat(systemSocket); err == nil && len(nodes) == 0 && os.Getenv("XDG_STATE_HOME")+os.Getenv("STATE_DIRECTORY") == "" {
+		nodes = []string{"unix:" + systemSocket}
 	}
 	switch {
 	case len(nodes) == 0:

@@ -23,10 +23,10 @@ func (s *Service) checkSend() diag.Check {
 	switch {
 	case fault != nil:
 		c.Verdict, c.Detail = diag.Fail, fault.Error()
-		c.Advice = "check the cable and the interface's address, then mib.interface, mib.group and mib.listen"
+		c.Advice = "Check the cable and the interface's address, then mib.interface, mib.group and mib.listen."
 	case status.Points == 0:
 		c.Verdict, c.Detail = diag.Warn, "no points are configured"
-		c.Advice = "add what `fieldctl mib scan` prints to the config"
+		c.Advice = "Add what `fieldctl mib scan` prints to the config."
 	}
 	return c
 }
@@ -35,13 +35,13 @@ func checkSensors(readings []Reading) diag.Check {
 	c := diag.Check{Name: "mib.sensors", Verdict: diag.Pass, Detail: fmt.Sprintf("%d points are current", len(readings))}
 	if failed := listPoints(readings, wire.StatusFailed); failed != "" {
 		c.Verdict, c.Detail = diag.Fail, failed
-		c.Advice = "check the sensor's wiring and driver, and compare the point's file with `fieldctl mib scan`"
+		c.Advice = "Check the sensor's wiring and driver, and compare the point's file with `fieldctl mib scan`."
 	} else if slow := listPoints(readings, wire.StatusSlow); slow != "" {
 		c.Verdict, c.Detail = diag.Fail, slow
-		c.Advice = "the sensor does not answer in time: check its bus, or raise the point's read_time"
+		c.Advice = "The sensor does not answer in time: check its bus, or raise the point's read_time."
 	} else if unfed := listPoints(readings, wire.StatusStale|wire.StatusEmpty); unfed != "" {
 		c.Verdict, c.Detail = diag.Warn, unfed
-		c.Advice = "start the program that pushes these values, or raise max_age"
+		c.Advice = "Start the program that pushes these values, or raise max_age."
 	}
 	return c
 }
@@ -50,7 +50,7 @@ func checkAlarms(readings []Reading) diag.Check {
 	c := diag.Check{Name: "mib.alarms", Verdict: diag.Pass, Detail: "no point is outside its limits"}
 	if alarms := listPoints(readings, wire.StatusLow|wire.StatusHigh|wire.StatusClipped); alarms != "" {
 		c.Verdict, c.Detail = diag.Warn, alarms
-		c.Advice = "inspect the equipment; if it is well, correct the point's limits, scale or type"
+		c.Advice = "Inspect the equipment; if it is well, correct the point's limits, scale or type."
 	}
 	return c
 }

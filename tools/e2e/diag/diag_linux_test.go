@@ -7,6 +7,7 @@ import (
 	"io"
 	"net"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -92,6 +93,17 @@ func TestAnAbsentRadioIsAFaultOnlyWhereOneIsNeeded(t *testing.T) {
 	n.AwaitCheck("radio.present", diag.Fail, "USB")
 	n.Ctl("config", "set", "mib.interface", "lo", "jdss.system", "1")
 	n.AwaitCheck("radio.present", diag.Fail, "USB")
+}
+
+func TestTheSystemsGatewayIsFoundWithNoFlag(t *testing.T) {
+	n := rig.NewNode(t, rig.Dir(t), "unit", "[radio]\ninterface = \"lo\"\n").Isolate(1500).Up()
+	const script = `mount -t tmpfs none /sys/class; mount -t tmpfs none /var/lib; mkdir /var/lib/fieldgate
+		ln -s "$1" /var/lib/fieldgate/control.sock; exec "$2" config get node.name`
+	cmd := exec.Command("unshare", "-rm", "sh", "-ec", script, "sh", n.Socket, rig.Program("fieldctl"))
+	cmd.Env = []string{"HOME=" + t.TempDir(), "PATH=" + os.Getenv("PATH")}
+	if r := rig.Spawn(t, cmd).Wait(); !strings.Contains(r.Stdout, "unit") {
+		t.Errorf("%+v", r)
+	}
 }
 
 func TestACaptureOfOnePortDecodes(t *testing.T) {

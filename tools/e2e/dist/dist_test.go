@@ -12,6 +12,11 @@ import (
 	"github.com/fieldgate/fieldgate/tools/internal/rig"
 )
 
+// install is a script that installs the package under the working folder, with dpkg itself.
+const install = `mkdir -p var/lib/dpkg
+	PATH=$PATH:/usr/sbin:/sbin dpkg --root=$PWD --log=log --force-not-root --force-script-chrootless -i "$1/dist/fieldgate_$(dpkg --print-architecture).deb"
+	`
+
 // bash runs a script in dir, with the checkout in $1.
 func bash(t *testing.T, dir, script string) string {
 	t.Helper()
@@ -44,14 +49,33 @@ func demo(t *testing.T, dir string) {
 
 func TestThePackage(t *testing.T) {
 	dir := t.TempDir()
-	bash(t, dir, `dpkg-deb -x "$1/dist/fieldgate_$(dpkg --print-architecture).deb" .
-		usr/bin/fieldctl config check etc/fieldgate/fieldgate.toml
+	bash(t, dir, install+`usr/bin/fieldctl config check etc/fieldgate/fieldgate.toml
 		grep -q 'ExecStart=/usr/bin/fieldgate' lib/systemd/system/fieldgate.service`)
 	demo(t, dir)
 	if got := bash(t, dir, `PATH=$PWD/usr/bin:$PATH; . usr/share/bash-completion/completions/fieldctl
 		offer() { COMP_WORDS=(fieldctl "$@") COMP_CWORD=$#; _fieldctl; echo "${COMPREPLY[*]}"; }
 		offer dia; offer --to unix:x jdss s; offer jdss picture --geo; offer --to ""`); got != "diag\nsend silence\n--geojson\n\n" {
 		t.Errorf("bash completes %q", got)
+	}
+}
+
+func TestZshAndFishComplete(t *testing.T) {
+	for shell, script := range map[string]string{
+		"fish": `source usr/share/fish/vendor_completions.d/fieldctl.fish; complete -C "fieldctl jdss picture --geo"`,
+		"zsh": `zmodload zsh/zpty; zpty z zsh -fi
+			zpty -w z "fpath=(usr/share/zsh/vendor-completions \$fpath); autoload -U compinit; compinit -u -D"
+			zpty -w z $'fieldctl jdss pic\t--geo\t\C-aecho DO""NE '; zpty -r z line '*DONE fieldctl*'$'\n'; print $line`,
+	} {
+		t.Run(shell, func(t *testing.T) {
+			if _, err := exec.LookPath(shell); err != nil {
+				t.Skip(err)
+			}
+			dir := t.TempDir()
+			rig.WriteFile(t, dir, "script", script)
+			if got := bash(t, dir, install+"PATH=$PWD/usr/bin:$PATH timeout 60 "+shell+" script"); !strings.Contains(got, "--geojson") {
+				t.Errorf("got %q", got)
+			}
+		})
 	}
 }
 
