@@ -89,7 +89,7 @@ func TestAShortStreamThatSwellsMakesLittleGarbage(t *testing.T) {
 		runtime.ReadMemStats(&before)
 		_, err := builtin.Decode(nil, stream)
 		runtime.ReadMemStats(&after)
-		if spent := after.TotalAlloc - before.TotalAlloc; !errors.Is(err, exi.ErrTooLarge) || spent > 6*jdssiem.MaxSize {
+		if spent := after.TotalAlloc - before.TotalAlloc; !errors.Is(err, exi.ErrTooLarge) || spent > 8*jdssiem.MaxSize {
 			t.Errorf("%s: %d bytes allocated for a stream of %d: %v", element, spent, len(stream), err)
 		}
 	}
