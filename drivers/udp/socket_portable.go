@@ -9,6 +9,7 @@ import (
 	"net/netip"
 	"slices"
 	"syscall"
+	"time"
 
 	"golang.org/x/net/ipv4"
 )
@@ -101,3 +102,8 @@ func (s *socket) setTOS(tos int) error { return s.ip.SetTOS(tos) }
 func (s *socket) dropped() uint32 { return 0 }
 
 func (s *socket) close() {}
+
+func (c *Conn) leavePoller() (close func() error, err error) { return c.Close, nil }
+
+// doze does nothing here, where a read takes one datagram.
+func doze(time.Duration) {}

@@ -41,7 +41,7 @@ type Sink struct {
 	Node
 
 	mu      sync.Mutex
-	conns   []*udp.Conn
+	conns   []*udp.Intake
 	dropped uint64 // at sockets that are closed now
 }
 
@@ -67,7 +67,7 @@ func Plan(destinations []netip.AddrPort) (map[uint16][]netip.Addr, error) {
 // heard once. Run must follow.
 func (s *Sink) Open(ports map[uint16][]netip.Addr) error {
 	for port, groups := range ports {
-		conn, err := udp.Open(udp.Config{
+		conn, err := udp.OpenIntake(udp.Config{
 			Addr: udp.Port(port), Interface: s.Interface, Groups: groups, Shared: true,
 			ReadBuffer: max(readBuffer/len(ports), 256<<10),
 		})
