@@ -93,7 +93,7 @@ func (s *search) step() {
 	} else if s.passed > 0 && s.passed < s.next {
 		s.next = (s.passed + s.next) / 2
 	} else {
-		s.next *= 0.75
+		s.next = 0.75 * min(s.next, reached)
 	}
 	s.next = min(s.next, max(s.best, reached)*2)
 }

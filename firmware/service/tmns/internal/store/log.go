@@ -21,6 +21,9 @@ import (
 // MaxMessage is the longest message in the log: any UDP datagram fits.
 const MaxMessage = 64 << 10
 
+// leastChunks spares readers of live data the files, unless they fall this far behind.
+const leastChunks = 8
+
 // A Pos is a place in the log, in bytes. What this process appends starts at 0;
 // earlier recordings lie below.
 type Pos int64
@@ -50,7 +53,7 @@ type chunk struct {
 	data  []byte
 }
 
-// New returns an empty log whose ring grows to size bytes.
+// New returns an empty log whose ring may grow to size bytes.
 func New(size int) *Log {
 	return &Log{ring: make([]chunk, 0, max(size/MaxMessage, 2)), recorder: make(chan struct{}, 1)}
 }
@@ -72,8 +75,10 @@ func (l *Log) Append(message []byte) {
 	l.head += Pos(len(message))
 }
 
+// nextChunk grows the ring only to keep what is in no file yet. So a recorder that keeps up
+// needs little memory, and a first burst is not held up by the faults of fresh pages.
 func (l *Log) nextChunk() {
-	if len(l.ring) < cap(l.ring) {
+	if n := len(l.ring); n < cap(l.ring) && (n < leastChunks || l.ring[1].start > l.written) {
 		l.ring = append(l.ring, chunk{l.head, make([]byte, 0, MaxMessage)})
 		return
 	}

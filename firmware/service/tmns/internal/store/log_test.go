@@ -6,6 +6,7 @@ import (
 	"os"
 	"slices"
 	"testing"
+	"testing/synctest"
 	"time"
 
 	"github.com/fieldgate/fieldgate/stack/tmns"
@@ -114,6 +115,29 @@ func TestReaderThatFallsOutOfAnUnrecordedRingCountsAGap(t *testing.T) {
 	if r.Gaps != 1 || len(got) < 65 || len(got) > 130 || got[len(got)-1] != 999 || !slices.IsSorted(got) {
 		t.Errorf("%d gaps, %d messages", r.Gaps, len(got))
 	}
+}
+
+func TestTheRingGrowsOnlyForWhatIsNotRecorded(t *testing.T) {
+	const most = 64
+	l := New(most * MaxMessage)
+	r := newRecorder(l, t.TempDir(), 64<<20)
+	synctest.Test(t, func(t *testing.T) {
+		l.recorder = make(chan struct{}, 1) // in virtual time
+		defer start(r)()
+		for i := 0; i < 6000; i += 100 {
+			fill(l, i, i+100)
+			synctest.Wait()
+		}
+	})
+	if len(l.ring) != leastChunks {
+		t.Errorf("%d chunks behind a recorder that keeps up", len(l.ring))
+	}
+	l.recorder = nil
+	fill(l, 6000, 10000)
+	if len(l.ring) < most-2 {
+		t.Errorf("%d chunks behind a recorder that has stopped", len(l.ring))
+	}
+	wantRun(t, readAll(t, l), 0, 10000)
 }
 
 func TestLiveLoopDoesNotAllocate(t *testing.T) {

@@ -11,6 +11,10 @@ import (
 // MinSize is the smallest size cap.
 const MinSize = 2 << 20
 
+// writeUnit is how much is handed to the disk at a time, ahead of the sync: a card's usual erase
+// block. A sync of a whole segment would keep a core from the sockets until their buffers overflow.
+const writeUnit = 4 << 20
+
 // A Recorder copies a log's ring to segment files.
 //
 // It writes whole chunks as they fill. Half a sync interval after the first
@@ -33,6 +37,7 @@ type Recorder struct {
 	file    *os.File
 	dirty   bool // written to since the last sync was asked for
 	jobs    chan syncJob
+	ready   chan stretch // for the disk to begin on
 }
 
 type syncJob struct {
@@ -41,13 +46,19 @@ type syncJob struct {
 	last    bool // the segment is complete
 }
 
+// A stretch is the start of a segment file.
+type stretch struct {
+	file *os.File
+	size int64
+}
+
 // Run records until ctx ends, then saves what is left. Disk errors do not end
 // it: it reports them and tries again twice in each interval.
 func (r *Recorder) Run(ctx context.Context) {
 	if r.write == nil {
 		r.write, r.sync = (*os.File).WriteAt, (*os.File).Sync
 	}
-	r.buf, r.jobs = make([]byte, maxBlock), make(chan syncJob, 1)
+	r.buf, r.jobs, r.ready = make([]byte, maxBlock), make(chan syncJob, 1), make(chan stretch, 1)
 	synced := make(chan struct{})
 	go func() { defer close(synced); r.syncLoop() }()
 	defer func() { r.finishSegment(); close(r.jobs); <-synced }()
@@ -138,6 +149,12 @@ func (r *Recorder) writeBlock(pos Pos) error {
 	if _, err := r.write(r.file, r.buf, int64(s.size)); err != nil {
 		_ = r.file.Truncate(int64(s.size)) // a torn end that stays does no harm
 		return err
+	}
+	if whole := b.end / writeUnit * writeUnit; whole > s.size {
+		select {
+		case r.ready <- stretch{r.file, int64(whole)}:
+		default: // the disk is busy
+		}
 	}
 	r.Log.files.mu.Lock()
 	defer r.Log.files.mu.Unlock()

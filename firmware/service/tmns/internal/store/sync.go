@@ -13,7 +13,7 @@ import (
 func (r *Recorder) syncLoop() {
 	f := &r.Log.files
 	var named *segment // the newest segment whose name is safe too
-	for job := range r.jobs {
+	for job, more := r.nextJob(); more; job, more = r.nextJob() {
 		started := time.Now()
 		err := r.sync(job.file)
 		if err == nil && named != job.segment {
@@ -31,6 +31,18 @@ func (r *Recorder) syncLoop() {
 			}
 		}
 		r.report(&f.syncErr, err)
+	}
+}
+
+// nextJob keeps the disk writing until there is something to sync.
+func (r *Recorder) nextJob() (job syncJob, more bool) {
+	for {
+		select {
+		case job, more = <-r.jobs:
+			return job, more
+		case s := <-r.ready:
+			disk.StartWriting(s.file, s.size)
+		}
 	}
 }
 
