@@ -80,7 +80,7 @@ func benchEncode(b *testing.B, opts exi.Options, doc []byte) {
 		z.Reset(io.Discard)
 		z.Write(doc)
 		z.Close()
-	}, "x-gzip")
+	}, "x-speed-of-gzip")
 }
 
 func BenchmarkEncode(b *testing.B) { benchMessages(b, benchEncode) }
@@ -107,7 +107,7 @@ func BenchmarkDecode(b *testing.B) {
 			if err := drain(d, stream); err != io.EOF {
 				b.Fatal(err)
 			}
-		}, func() { xml.Unmarshal(doc, new(struct{})) }, "x-encoding/xml")
+		}, func() { xml.Unmarshal(doc, new(struct{})) }, "x-speed-of-encoding/xml")
 	})
 }
 
@@ -130,7 +130,7 @@ func BenchmarkLoadJDSSDM(b *testing.B) {
 				for _, file := range files {
 					xml.Unmarshal(file.Data, new(struct{}))
 				}
-			}, "x-encoding/xml")
+			}, "x-speed-of-encoding/xml")
 		})
 	}
 }

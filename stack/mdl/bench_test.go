@@ -32,7 +32,7 @@ func BenchmarkRead(b *testing.B) {
 				for _, err := d.Token(); err == nil; _, err = d.Token() {
 				}
 			}
-			b.ReportMetric(float64(b.Elapsed())/float64(time.Since(began)), "x-tokenizing")
+			b.ReportMetric(float64(b.Elapsed())/float64(time.Since(began)), "x-time-of-tokenizing")
 			b.ReportMetric(float64(len(doc.Measurements)), "measurements")
 		})
 	}

@@ -174,5 +174,5 @@ func benchmarkDecode(b *testing.B, records int) {
 	middle := len(ours) / 2
 	b.ReportMetric(float64(ours[middle]), "ns/op")
 	b.ReportMetric(float64(theirs[middle]), "json-ns/op")
-	b.ReportMetric(float64(ours[middle])/float64(theirs[middle]), "x-json")
+	b.ReportMetric(float64(ours[middle])/float64(theirs[middle]), "x-time-of-json")
 }

@@ -206,7 +206,7 @@ func BenchmarkRoundTrip(b *testing.B) {
 			for range 3 * b.N {
 				copy(spare, payload)
 			}
-			b.ReportMetric(float64(b.Elapsed())/float64(time.Since(began)), "x-copy")
+			b.ReportMetric(float64(b.Elapsed())/float64(time.Since(began)), "x-time-of-copies")
 		})
 	}
 }

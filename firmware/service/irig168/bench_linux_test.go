@@ -65,7 +65,7 @@ func sessionsAt100Hz(b *testing.B, sessions int) {
 		must(b, m.SetState(MissionComplete))
 		clients.Wait()
 		must(b, m.SetState(MissionRunning))
-		b.ReportMetric(float64(received.Load())/took.Seconds()/float64(100*sessions), "x-due")
+		b.ReportMetric(float64(received.Load())/took.Seconds()/float64(100*sessions), "x-speed-due")
 		b.ReportMetric(float64(received.Load()), "received")
 		b.ReportMetric(float64(lost.Load()), "lost")
 		b.ReportMetric(100*busy.Seconds()/took.Seconds(), "%sending")
@@ -180,5 +180,5 @@ func fanOut(b *testing.B, sessions, payload int) {
 	}
 	b.ReportMetric(rate(ours), "PDU/s")
 	b.ReportMetric(rate(baseline), "bare/s")
-	b.ReportMetric(rate(ours)/rate(baseline), "x-bare")
+	b.ReportMetric(rate(ours)/rate(baseline), "x-speed-of-bare")
 }

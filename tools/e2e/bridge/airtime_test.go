@@ -71,7 +71,7 @@ func BenchmarkAirtime(b *testing.B) {
 				b.ReportMetric(jdss, "B/position")
 				b.ReportMetric(xml, "B/xml")
 				b.ReportMetric(protobuf, "B/protobuf")
-				b.ReportMetric(jdss/protobuf, "x-protobuf")
+				b.ReportMetric(jdss/protobuf, "x-size-of-protobuf")
 			})
 		}
 	}

@@ -71,7 +71,7 @@ func delay(b *testing.B, out arrivals, count int, start func(i int) time.Time) {
 	b.ReportMetric(0, "ns/op")
 	b.ReportMetric(delays[len(delays)/2].Seconds()*1e3, "median-ms")
 	b.ReportMetric(delays[len(delays)*99/100].Seconds()*1e3, "p99-ms")
-	b.ReportMetric(float64(delays[len(delays)/2])/float64(hops[len(hops)/2]), "x-hop")
+	b.ReportMetric(float64(delays[len(delays)/2])/float64(hops[len(hops)/2]), "x-time-of-hop")
 }
 
 // timed is a start that is the moment before do.

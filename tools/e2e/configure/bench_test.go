@@ -38,7 +38,7 @@ func BenchmarkUpload(b *testing.B) {
 			}
 			b.ReportMetric(n.PeakMiB(), "node-peak-MiB")
 			b.ReportMetric(float64(size*b.N)/1e6/sending.Seconds(), "sent-MB/s")
-			b.ReportMetric(sending.Seconds()/baseline.Seconds(), "x-baseline")
+			b.ReportMetric(sending.Seconds()/baseline.Seconds(), "x-time-of-hash+write")
 		})
 	}
 }

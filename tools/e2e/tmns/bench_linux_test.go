@@ -113,8 +113,8 @@ func BenchmarkReplay(b *testing.B) {
 			}
 			b.ReportMetric(0, "ns/op")
 			b.ReportMetric(median(served), "MB/s")
-			b.ReportMetric(100*median(served)/median(copied), "%-of-copy")
-			b.ReportMetric(100*median(served)/median(spliced), "%-of-sendfile")
+			b.ReportMetric(median(served)/median(copied), "x-speed-of-copy")
+			b.ReportMetric(median(served)/median(spliced), "x-speed-of-sendfile")
 		})
 	}
 }
@@ -139,7 +139,7 @@ func BenchmarkSeek(b *testing.B) {
 	b.ReportMetric(0, "ns/op")
 	b.ReportMetric(median(inSmall), "ms-in-200MB")
 	b.ReportMetric(median(inLarge), "ms-in-2GB")
-	b.ReportMetric(median(inLarge)/median(inSmall), "x")
+	b.ReportMetric(median(inLarge)/median(inSmall), "x-time-of-200MB")
 	b.ReportMetric(recording, "MiB-recording")
 	b.ReportMetric(many.PeakMiB(), "MiB-serving")
 }

@@ -133,7 +133,7 @@ func BenchmarkReceiveAndRecord(b *testing.B) {
 			b.ReportMetric(0, "ns/op")
 			b.ReportMetric(bare.best, "bare-msg/s")
 			b.ReportMetric(node.best, "node-msg/s")
-			b.ReportMetric(100*node.best/bare.best, "%-of-bare")
+			b.ReportMetric(node.best/bare.best, "x-speed-of-bare")
 		})
 	}
 }

@@ -15,8 +15,11 @@ import (
 	"github.com/fieldgate/fieldgate/stack/mib"
 )
 
+// ticks is the length of a run, in which the first tick, which fills the table, counts for little.
+const ticks = 30
+
 // BenchmarkListener has one listener take 50-point records from 50 devices on each
-// antenna, ten times a second, over loopback. An operation is one tick, whose
+// antenna, ten times a second, over loopback. Each tick's
 // records are sent in one burst. It fails if any is lost, or if the sender cannot keep the rate.
 //
 // The cost is the CPU time of every thread but the sender's, kernel included. The baseline
@@ -27,7 +30,7 @@ func BenchmarkListener(b *testing.B) {
 			var table Table
 			cost := underLoad(b, "the listener", antennas, func(ctx context.Context, l *Listener) { l.Run(ctx, &table) })
 			baseline := underLoad(b, "the bare read", antennas, discard)
-			if rows := len(table.Rows()); rows != antennas*50*50 || table.puts != uint64(b.N*antennas*50) {
+			if rows := len(table.Rows()); rows != antennas*50*50 || table.puts != uint64(ticks*antennas*50) {
 				b.Fatalf("the table took %d records and has %d points", table.puts, rows)
 			}
 			records := float64(table.puts)
@@ -35,9 +38,9 @@ func BenchmarkListener(b *testing.B) {
 			b.ReportMetric(records/cost.wall.Seconds(), "records/s")
 			b.ReportMetric(float64(cost.cpu)/records, "cpu-ns/record")
 			b.ReportMetric(100*float64(cost.cpu)/float64(cost.wall), "%core")
-			b.ReportMetric(float64(cost.cpu)/float64(baseline.cpu), "x-bare-read")
+			b.ReportMetric(float64(cost.cpu)/float64(baseline.cpu), "x-time-of-bare")
 			b.ReportMetric(float64(cost.lost), "lost")
-			if due := time.Duration(b.N) * 100 * time.Millisecond; b.N > 1 && cost.wall > due+due/20 {
+			if due := time.Duration(ticks) * 100 * time.Millisecond; cost.wall > due+due/20 {
 				b.Errorf("none lost, at %.0f cpu-ns/record, but the sender took %v for the records of %v: the machine is too busy to tell",
 					float64(cost.cpu)/records, cost.wall.Round(time.Millisecond), due)
 			}
@@ -62,14 +65,14 @@ func underLoad(b *testing.B, who string, antennas int, run func(context.Context,
 	running.Go(func() { run(ctx, l) })
 
 	sender, start := socket(b), time.Now()
-	for n := range b.N {
+	for n := range ticks {
 		if _, err := sender.WriteBatch(tick); err != nil {
 			b.Fatal(err)
 		}
 		time.Sleep(time.Until(start.Add(time.Duration(n+1) * 100 * time.Millisecond)))
 	}
 	cost.wall = time.Since(start)
-	sent := uint64(b.N * len(tick))
+	sent := uint64(ticks * len(tick))
 	for l.Counts().Records+l.Counts().Lost < sent && time.Since(start) < cost.wall+5*time.Second {
 		time.Sleep(time.Millisecond)
 	}
