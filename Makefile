@@ -39,7 +39,7 @@ bench: build ## every benchmark beside its baseline; BENCH=regexp picks some
 
 fuzz: ## each fuzz target in turn, for FOR (default 30s)
 	@grep -rHo --include='*_test.go' '^func Fuzz[A-Za-z0-9_]*' drivers firmware stack tools | while IFS=': ' read -r file _ target; do \
-		go test -run '^$$' -fuzz "^$$target\$$" -fuzztime $(or $(FOR),30s) "./$$(dirname "$$file")" || exit 1; done
+		go test -run '^$$' -fuzz "^$$target\$$" -fuzztime $(or $(FOR),30s) -fuzzminimizetime 1s "./$$(dirname "$$file")" || exit 1; done
 
 install: build ## copy both programs to PREFIX/bin
 	install -d $(DESTDIR)$(PREFIX)/bin
