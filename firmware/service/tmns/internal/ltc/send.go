@@ -51,6 +51,10 @@ type sender struct {
 // ends it sends the open messages too.
 func (s *Source) Run(ctx context.Context) error {
 	s.init()
+	// The ports of the last run are forgotten only now, since the sink may read their echoes after it ends.
+	s.Ledger.mu.Lock()
+	s.Ledger.ports = nil
+	s.Ledger.mu.Unlock()
 	w := sender{Source: s, conns: map[marking]*udp.Conn{}}
 	defer w.close()
 	timer := time.NewTimer(0)
@@ -139,7 +143,4 @@ func (w *sender) close() {
 	for _, conn := range w.conns {
 		conn.Close()
 	}
-	w.Ledger.mu.Lock()
-	defer w.Ledger.mu.Unlock()
-	w.Ledger.ports = nil
 }
