@@ -46,6 +46,13 @@ func onBench(t *testing.T, test func(*bench)) {
 	})
 }
 
+// refuse makes the gateway answer every message with err.
+func (b *bench) refuse(err error) {
+	b.lock.Lock()
+	defer b.lock.Unlock()
+	b.refusal = err
+}
+
 func (b *bench) LastSeq() uint64                 { return 0 }
 func (b *bench) Source() (uint16, uint8)         { return 528, 1 }
 func (b *bench) PresenceInterval() time.Duration { return 30 * time.Second }
@@ -158,9 +165,9 @@ func TestFixThatComesAndGoesCostsNoMoreAirtime(t *testing.T) {
 
 func TestRefusedIdentificationIsTriedAgain(t *testing.T) {
 	onBench(t, func(b *bench) {
-		b.refusal = gateway.ErrBusy
+		b.refuse(gateway.ErrBusy)
 		b.ours("a", 0, 0)
-		b.refusal = nil
+		b.refuse(nil)
 		b.until(60)
 		b.sent("5s IdentificationMsg a")
 	})
@@ -215,11 +222,13 @@ func TestLimits(t *testing.T) {
 			theirs.Dropped["too_many_units"] != 10 || theirs.Dropped["queue_full"] != MaxOwn {
 			t.Errorf("got %+v and %+v", own, theirs)
 		}
+		b.lock.Lock()
 		for _, line := range b.lines {
 			if n := strings.Count(line, "@"); n > batchSize {
 				t.Errorf("a batch has %d positions", n)
 			}
 		}
+		b.lock.Unlock()
 		b.until(2 * 3600)
 		b.from("k", jdssdm.Presence, entity("new", 1))
 		if n := len(b.Units()); n != MaxOwn+1 {
