@@ -156,7 +156,7 @@ func (d *Decoder) failProblem(detail string) {
 
 func (d *Decoder) enqueue(kind Kind, id, prefix int32, value table.Span) {
 	if len(d.queue) == cap(d.queue) {
-		d.queue = doubled(d.queue, 2*d.budget/eventCost+len(d.stack)) // an end tag is paid for with its start
+		d.queue = doubled(d.queue, d.budget/eventCost*2+len(d.stack)) // an end tag is paid for with its start
 	}
 	d.queue = append(d.queue, queued{uint32(id)<<kindBits | uint32(kind), prefix, value})
 }
