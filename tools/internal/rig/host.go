@@ -16,7 +16,7 @@ func (n *Node) Isolate(linkMTU int) *Node {
 	n.t.Helper()
 	script := fmt.Sprintf(`PATH=$PATH:/usr/sbin:/sbin; ip link set lo up mtu %d && exec "$@"`, linkMTU)
 	n.Wrap = []string{"unshare", "-rn", "sh", "-c", script, "sh"}
-	if out, err := exec.Command("unshare", "-rn", "sh", "-c", script, "sh", "true").CombinedOutput(); err != nil {
+	if out, err := exec.Command(n.Wrap[0], append(n.Wrap[1:], "true")...).CombinedOutput(); err != nil {
 		n.t.Skipf("cannot make a network namespace: %v: %s", err, out)
 	}
 	return n

@@ -15,7 +15,7 @@ func NewTerminal(t testing.TB) (far *os.File, port string) {
 	t.Helper()
 	fd, err := unix.Open("/dev/ptmx", unix.O_RDWR|unix.O_NOCTTY|unix.O_NONBLOCK|unix.O_CLOEXEC, 0)
 	if err != nil {
-		t.Skipf("no pseudo-terminal: %v", err)
+		t.Fatalf("no pseudo-terminal: %v", err)
 	}
 	far = os.NewFile(uintptr(fd), "ptmx")
 	t.Cleanup(func() { far.Close() })
