@@ -76,8 +76,10 @@ func (l *Line) Accept() (net.Conn, error) {
 }
 
 // Dial opens a connection to the board, trying until it answers or ctx ends: it may be booting.
-func (l *Line) Dial(ctx context.Context) (net.Conn, error) {
-	s := l.add(rand.Uint32())
+func (l *Line) Dial(ctx context.Context) (net.Conn, error) { return l.open(ctx, rand.Uint32()) }
+
+func (l *Line) open(ctx context.Context, session uint32) (net.Conn, error) {
+	s := l.add(session)
 	for {
 		l.send(frame{kind: kindOpen, session: s.id})
 		select {

@@ -180,23 +180,27 @@ func TestOneConnectionTooManyEndsTheOldest(t *testing.T) {
 	})
 }
 
-// The time is virtual, so the share does not depend on the machine. It varies by a point or two
-// with the random session number, whose escapes lengthen each frame.
+// The time is virtual, so the share does not depend on the machine. The session number is fixed,
+// since it decides which bytes of a frame need escapes, and so where the seeded noise falls.
 func TestAStreamUsesMostOfTheLineAtAnySpeed(t *testing.T) {
 	for _, c := range []struct {
 		baud, every int
 		least       float64
-	}{{115200, 0, 0.9}, {9600, 0, 0.85}, {1200, 0, 0.7}, {115200, 10_000, 0.6}, {115200, 1000, 0.2}} {
+	}{{115200, 0, 0.9}, {9600, 0, 0.85}, {1200, 0, 0.7}, {115200, 10_000, 0.6}, {115200, 1000, 0.25}} {
 		synctest.Test(t, func(t *testing.T) {
 			a, b := cable(c.every)
 			a.baud, b.baud = c.baud, c.baud
 			server, client := closeAtEnd(t, Listen(b)), closeAtEnd(t, Connect(a))
 			client.SetBaud(c.baud)
 			text := bytes.Repeat([]byte("base64text"), 20_000)
-			go dial(t, client).Write(text)
+			sender, err := client.open(t.Context(), 0x41424344)
+			if err != nil {
+				t.Fatal(err)
+			}
+			go sender.Write(text)
 			conn, _ := server.Accept()
 			began := time.Now()
-			_, err := io.CopyN(io.Discard, conn, int64(len(text)))
+			_, err = io.CopyN(io.Discard, conn, int64(len(text)))
 			share := float64(len(text)) * 10 / float64(c.baud) / time.Since(began).Seconds()
 			if t.Logf("%d baud, one byte in %d spoilt: %.0f%% of the line", c.baud, c.every, 100*share); err != nil || share < c.least {
 				t.Errorf("less than %.0f%%: %v", 100*c.least, err)
